@@ -57,6 +57,35 @@ window.addEventListener("beforeprint", () => {
   for (const answer of document.querySelectorAll("article details:not(.hide, .quiz *)")) answer.open = true;
 });
 
+// ---- While a slider is dragged
+
+// A browser keeps several screens of the page drawn, ready for scrolling, and sorts through them all
+// at every frame. Clipping what is out of sight spares it that, and moves and hides nothing else.
+const DRAG_PAUSE = 1000; // milliseconds without a move, after which the drag is taken to be over
+const article = document.querySelector(".bd-article");
+let dragTimer = null;
+
+function clipToScreen(event) {
+  if (event.target.type !== "range") return;
+  if (dragTimer === null) {
+    const { top, bottom } = article.getBoundingClientRect();
+    const spare = window.innerHeight / 4;
+    article.style.clipPath = `inset(${-top - spare}px -100vw ${bottom - window.innerHeight - spare}px)`;
+  }
+  clearTimeout(dragTimer);
+  dragTimer = setTimeout(unclip, DRAG_PAUSE);
+}
+
+function unclip() {
+  if (dragTimer === null) return;
+  clearTimeout(dragTimer);
+  dragTimer = null;
+  article.style.clipPath = "";
+}
+
+article?.addEventListener("input", clipToScreen, true);
+for (const name of ["change", "pointercancel", "scroll", "resize", "beforeprint"]) window.addEventListener(name, unclip, true);
+
 // ---- The switch that hides the code
 
 const CODE_CHOICE = "epilib-code";

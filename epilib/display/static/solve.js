@@ -2,7 +2,7 @@
 // every jump, follow infection however low it falls, and refuse what Python refuses, in its words.
 
 const MOST_STEPS = 400000; // more would freeze the page
-const VISIBLE = 0.005; // a change of this share of a compartment's highest value can be seen
+const VISIBLE = 0.001; // a gap of this share of a compartment's highest value can be seen
 
 // A reason that the reader can act on, shown in place of the plot.
 class Unsolvable extends Error {}
@@ -69,8 +69,8 @@ class Run {
     return first;
   }
 
-  // Records the state at each of `times`. With `everyStep`, the solver's own steps are recorded
-  // too, so that no peak hides between two times.
+  // Records the state at each of `times`. With `everyStep`, so are the solver's own steps where
+  // the curves bend, so that no peak hides between two times.
   follow(times, everyStep) {
     this.next = 0; // the place in `times` of the next to record
     this.highest = everyStep ? Float64Array.from(this.first) : null;
@@ -150,7 +150,7 @@ class Run {
         if (day === nextCheck) nextCheck += checkGap;
         if (day === times[this.next]) this.record(times[this.next++], state);
       }
-      if (this.highest && stepper.day < last && this.hasMoved(stepper.state)) this.record(stepper.day, stepper.state);
+      if (this.highest && stepper.day < last && this.bendsVisibly()) this.record(stepper.day, stepper.state);
     }
     state.set(stepper.state);
     this.check(right, state);
@@ -160,7 +160,7 @@ class Run {
   giveUp(start, end) {
     const { state, slopes, day, constants } = this.stepper;
     const nudge = 1e3 * SHORTEST_STEP * Math.max(day, 1);
-    const ahead = state.map((value, i) => value + nudge * (slopes[0][i] || 0));
+    const ahead = state.map((value, i) => value + nudge * (slopes.k1[i] || 0));
     if (ahead.every((value) => Math.abs(value) < this.everyone / SHORTEST_STEP)) {
       this.checkComputable(ahead, day + nudge, constants, start, end);
     }
@@ -187,15 +187,19 @@ class Run {
     if (overdrawn >= 0) this.refuse("overdrawn", { name: model.compartments[overdrawn], day: Math.ceil(time) });
   }
 
-  // In a deep trough the steps are many, and nothing moves enough to be seen.
-  hasMoved(state) {
-    const { seen, highest } = this;
-    let moved = false;
-    for (let i = 0; i < state.length; i++) {
-      highest[i] = Math.max(highest[i], state[i]);
-      moved ||= Math.abs(state[i] - seen[i]) > VISIBLE * highest[i];
+  // Whether a straight line from the last row, past the step just taken, would miss a curve.
+  // A chord of length L misses a curve by its second derivative times L² / 8.
+  bendsVisibly() {
+    const { stepper, days, highest } = this;
+    const { k1, k7 } = stepper.slopes;
+    const chord = stepper.day + stepper.length - days[days.length - 1];
+    let bends = false;
+    for (let i = 0; i < highest.length; i++) {
+      highest[i] = Math.max(highest[i], stepper.state[i]);
+      const curvature = Math.abs(k7[i] - k1[i]) / stepper.taken;
+      bends ||= (curvature * chord * chord) / 8 > VISIBLE * highest[i];
     }
-    return moved;
+    return bends;
   }
 
   // Adds a row to the watched formulas' columns. They see the state, then the compartments on

@@ -11,29 +11,38 @@ const HOP = 1e-11; // and so is this
 class Stepper {
   constructor(slope, size) {
     this.slope = slope;
-    this.slopes = Array.from({ length: 7 }, () => new Float64Array(size));
-    this.state = new Float64Array(size);
-    this.before = new Float64Array(size); // the state a step ago, or the one being tried
-    this.bulge = new Float64Array(size);
+    const blank = () => new Float64Array(size);
+    this.slopes = { k1: blank(), k2: blank(), k3: blank(), k4: blank(), k5: blank(), k6: blank(), k7: blank() };
+    this.state = blank();
+    this.before = blank(); // the state a step ago, or the one being tried
+    this.bulge = blank();
   }
 
   // Starts afresh. No part of the state need be accurate below its entry in `floors`.
   restart(state, day, constants, floors) {
     this.state.set(state);
-    Object.assign(this, { day, constants, floors, length: FIRST_STEP, taken: 0 });
-    this.slope(this.state, day, constants, this.slopes[6]);
+    this.day = day;
+    this.constants = constants;
+    this.floors = floors;
+    this.length = FIRST_STEP; // of the next step to try
+    this.taken = 0; // the length of the last step, or 0 if it failed
+    this.slope(this.state, day, constants, this.slopes.k1);
   }
 
   // Tries one step of at most `longest` days towards `end`, and says whether it was good enough.
   step(end, longest) {
     const { slopes, state, before: trial, day } = this;
-    if (this.taken !== null) slopes[0].set(slopes[6]); // the last step ended on this slope
+    if (this.taken) { // this step begins on the slope that the last one ended on
+      const spare = slopes.k1;
+      slopes.k1 = slopes.k7;
+      slopes.k7 = spare;
+    }
     const length = Math.min(this.length, longest, end - day);
     this.stages(length);
     const error = this.error(length);
     this.length = length * (Number.isNaN(error) ? 0.2 : Math.min(5, Math.max(0.2, 0.9 * error ** -0.2)));
-    this.taken = error <= 1 ? length : null;
-    if (this.taken === null) return false;
+    this.taken = error <= 1 ? length : 0;
+    if (!this.taken) return false;
     this.state = trial;
     this.before = state;
     this.day = length === end - day ? end : day + length;
@@ -56,13 +65,14 @@ class Stepper {
 
   // Writes into `out` the state on a day within the step just taken.
   within(day, out) {
-    const { state, before, slopes, taken, bulge } = this;
+    const { state, before, taken, bulge } = this;
+    const { k1, k7 } = this.slopes;
     const toGo = (this.day - day) / taken;
     const done = 1 - toGo;
     for (let i = 0; i < out.length; i++) {
       const change = state[i] - before[i];
-      const early = taken * slopes[0][i] - change;
-      const late = change - taken * slopes[6][i] - early;
+      const early = taken * k1[i] - change;
+      const late = change - taken * k7[i] - early;
       out[i] = before[i] + done * (change + toGo * (early + done * (late + toGo * bulge[i])));
     }
     return out;
@@ -72,7 +82,7 @@ class Stepper {
   // The sums are written out, since a loop over a table of their weights is much slower.
   stages(h) {
     const { slope, state: y, before: trial, day, constants } = this;
-    const [k1, k2, k3, k4, k5, k6, k7] = this.slopes;
+    const { k1, k2, k3, k4, k5, k6, k7 } = this.slopes;
     const size = y.length;
     for (let i = 0; i < size; i++) trial[i] = y[i] + h * (1 / 5 * k1[i]);
     slope(trial, day + 1 / 5 * h, constants, k2);
@@ -98,7 +108,7 @@ class Stepper {
   // the `bulge` of the curve through the step.
   error(h) {
     const { state, before: trial, floors, bulge } = this;
-    const [k1, , k3, k4, k5, k6, k7] = this.slopes;
+    const { k1, k3, k4, k5, k6, k7 } = this.slopes;
     let worst = 0;
     for (let i = 0; i < state.length; i++) {
       const error = h * (71 / 57600 * k1[i] - 71 / 16695 * k3[i] + 71 / 1920 * k4[i]
