@@ -61,24 +61,24 @@ window.addEventListener("beforeprint", () => {
 
 // A browser keeps several screens of the page drawn, ready for scrolling, and sorts through them all
 // at every frame. Clipping what is out of sight spares it that, and moves and hides nothing else.
-const DRAG_PAUSE = 1000; // milliseconds without a move, after which the drag is taken to be over
+const DRAG_PAUSE = 500; // milliseconds without a move, after which the drag is taken to be over
 const article = document.querySelector(".bd-article");
 let dragTimer = null;
+let lastMove = 0;
 
 function clipToScreen(event) {
   if (event.target.type !== "range") return;
-  if (dragTimer === null) {
-    const { top, bottom } = article.getBoundingClientRect();
-    const spare = window.innerHeight / 4;
-    article.style.clipPath = `inset(${-top - spare}px -100vw ${bottom - window.innerHeight - spare}px)`;
-  }
-  clearTimeout(dragTimer);
-  dragTimer = setTimeout(unclip, DRAG_PAUSE);
+  lastMove = Date.now();
+  if (dragTimer !== null) return;
+  const { top, bottom } = article.getBoundingClientRect();
+  const spare = window.innerHeight / 8;
+  article.style.clipPath = `inset(${-top - spare}px -100vw ${bottom - window.innerHeight - spare}px)`;
+  dragTimer = setInterval(() => Date.now() - lastMove > DRAG_PAUSE && unclip(), DRAG_PAUSE / 2);
 }
 
 function unclip() {
   if (dragTimer === null) return;
-  clearTimeout(dragTimer);
+  clearInterval(dragTimer);
   dragTimer = null;
   article.style.clipPath = "";
 }

@@ -108,6 +108,30 @@ def test_a_reader_can_answer_hide_the_code_and_print(read):
     assert code.count() > 5
 
 
+@pytest.mark.parametrize("end", ["release", "scroll", "pause"])
+def test_a_drag_clips_only_what_is_out_of_sight_and_only_while_it_lasts(read, end):
+    page = read("chapters/01-sir", width=PHONE, reduced_motion="reduce")
+    slider = page.locator(".epi-figure input[type=range]").nth(1)
+    slider.evaluate("input => input.scrollIntoView({block: 'center', behavior: 'instant'})")
+    page.wait_for_function("!document.getAnimations().length")
+    page.clock.install()
+    page.clock.pause_at(page.evaluate("Date.now()") / 1000 + 10)
+    slider.hover(position={"x": 300, "y": 15})
+    page.mouse.down()
+    article = page.locator(".bd-article")
+    expect(article).not_to_have_css("clip-path", "none")
+    in_article = "y => !!document.elementFromPoint(100, y).closest('.bd-article')"
+    assert page.evaluate(in_article, 100)
+    assert page.evaluate(in_article, 799)
+    if end == "release":
+        page.mouse.up()
+    elif end == "scroll":
+        page.evaluate("scrollBy(0, 50)")
+    else:
+        page.clock.run_for(1000)
+    expect(article).to_have_css("clip-path", "none")
+
+
 def test_an_equation_that_still_scrolls_says_so(read):
     page = read("chapters/01-sir", width=PHONE)
     equation = page.locator("article div.math").first

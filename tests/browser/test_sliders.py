@@ -163,6 +163,21 @@ def test_the_sum_of_squares_is_that_of_the_run(show):
     assert int(readouts(page)[-1].replace(",", "")) == pytest.approx(wanted, abs=1)
 
 
+def test_sliders_stay_still_when_a_readout_takes_a_second_line_for_one_frame(show, sir):
+    page = show(sir, width=390)
+    tops = page.evaluate("""async () => {
+      const [readout, input] = ["dd", "input"].map(tag => document.querySelector(tag)), tops = [];
+      await new Promise(later => setTimeout(later, 100));
+      for (let k = 0; k < 8; k++) {
+        await new Promise(requestAnimationFrame);
+        readout.firstChild.data = k % 2 ? "1" : "long ".repeat(30);
+        tops.push(input.getBoundingClientRect().top);
+      }
+      return tops;
+    }""")
+    assert np.ptp(tops[2:]) < 1
+
+
 def test_shares_past_one_give_a_message_in_place_of_the_plot(show):
     page = show(explore(models.superspreaders, sliders={"omega_s": (0, 1)}, show="E"))
     page.get_by_label("share superspreaders").fill("0.9")

@@ -181,6 +181,19 @@ def test_a_long_run_misses_no_peak_between_its_times(visit):
     assert peak == pytest.approx(observe(models.demography, 100, "I").I.max(), rel=0.01)
 
 
+def test_a_coarse_grid_gains_rows_only_where_the_curve_bends(page):
+    spec = explore(models.demography, show="I")._spec["model"]
+    times = np.arange(0, 7301, 73.0)
+    got = page.evaluate(
+        SOLVE.replace("times); }", "times, true); }"), [spec, spec["values"], [*times]]
+    )
+    fine = np.arange(0, 7300, 0.25)
+    wanted = observe(models.demography, fine, "I").I
+    drawn = np.interp(fine, got["days"], got["columns"][0])
+    np.testing.assert_allclose(drawn, wanted, 0, 0.005 * wanted.max())
+    assert len(got["days"]) < 500
+
+
 def needed_for_explore(code):
     """A chapter's calls of ``explore``, and only the statements whose names they use."""
     kept, wanted = [], set()

@@ -28,7 +28,8 @@ function scale({ range, log }, from, to) {
 // within STRAY of every point that it passes, which leaves a few dozen of a curve's thousand points.
 function line({ x, y }, X, Y) {
   let path = "";
-  let [down, penX, penY, lastX, lastY, least, most] = [false, 0, 0, 0, 0, 0, 0];
+  let down = false; // whether the pen is
+  let penX = 0, penY = 0, lastX = 0, lastY = 0, least = 0, most = 0;
   for (let k = 0; k <= x.length; k++) {
     if (k === x.length || !known(x[k]) || !known(y[k])) {
       if (down) path += `L${point(lastX, lastY)}`;

@@ -56,6 +56,22 @@ function between(xs, ys, x) {
   return xs[k] - x < 1e-9 ? ys[k] : ys[k - 1] + ((ys[k] - ys[k - 1]) * (x - xs[k - 1])) / (xs[k] - xs[k - 1]);
 }
 
+// That of the gaps between a curve and some dots, or null if no dot lies along the curve.
+function sumOfSquares(xs, ys, dots) {
+  let total = null;
+  for (let k = 0; k < dots.x.length; k++) {
+    const gap = between(xs, ys, dots.x[k]) - dots.y[k];
+    if (known(gap)) total += gap * gap;
+  }
+  return total;
+}
+
+function placeOfHighest(values) {
+  let top = 0;
+  for (let k = 1; k < values.length; k++) if (values[k] > values[top] || !known(values[top])) top = k;
+  return top;
+}
+
 // Where the parabola through the k-th point and its two neighbours is highest.
 function parabolaTop(xs, ys, k) {
   const rise = (ys[k] - ys[k - 1]) / (xs[k] - xs[k - 1]);
@@ -93,7 +109,7 @@ function modelSource(spec) {
   }
 
   function readouts({ solved, x, columns, numbers, peak, finals }) {
-    const top = peak.reduce((best, value, k) => (value > peak[best] || !known(peak[best]) ? k : best), 0);
+    const top = placeOfHighest(peak);
     const summit = parabolaTop(solved, peak, top);
     const day = `on day ${format(+summit.toFixed(days < 50 ? 1 : 0))}`;
     const year = days > 365 ? ` ${new Date(x[top] * DAY).getUTCFullYear()}` : "";
@@ -102,11 +118,11 @@ function modelSource(spec) {
     const list = numbers.map(([label, value]) => [label, format(value)]);
     list.push([`Peak of ${spec.peak.split(",")[0]}`, rising ? "still to come" : `${format(peak[top])} ${when}`]);
     spec.final.forEach((label, k) => list.push([label, format(finals[k][solved.length - 1])]));
-    const errors = spec.compared.flatMap(([label, column]) => {
+    const sums = spec.compared.map(([label, column]) => {
       const dots = template[0].series.find((each) => each.kind === "dots" && each.label === label);
-      return dots.x.map((at, k) => (between(x, columns[column], at) - dots.y[k]) ** 2).filter(known);
-    });
-    return errors.length ? [...list, ["Sum of squares", format(sum(errors))]] : list;
+      return sumOfSquares(x, columns[column], dots);
+    }).filter(known);
+    return sums.length ? [...list, ["Sum of squares", format(sum(sums))]] : list;
   }
 
   function source(values, { log, phase, pin }) {
@@ -118,10 +134,10 @@ function modelSource(spec) {
       const series = [...panel.series, ...old];
       const axis = (direction, isLog) => {
         const given = panel[direction];
+        if (Boolean(given.log) === isLog && given.limits) return { ...given, log: isLog, range: given.limits };
         const wanted = rounded(extent(series, direction, isLog), isLog);
-        const memory = (memories[[phase, k, direction, isLog]] ??= {});
-        const fixed = Boolean(given.log) === isLog && given.limits;
-        return { ...given, log: isLog, range: fixed || steadied(memory, wanted, isLog) };
+        const memory = (memories[`${phase} ${k} ${direction} ${isLog}`] ??= {});
+        return { ...given, log: isLog, range: steadied(memory, wanted, isLog) };
       };
       return { series, x: axis("x", false), y: axis("y", log && k === 0) };
     });
