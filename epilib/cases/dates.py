@@ -74,6 +74,11 @@ def is_date(text: str) -> bool:
     return bool(_read(text, "dmy", 2000) or _read(text, "mdy", 2000) or periods.year_and_week(text))
 
 
+def is_month(text: str) -> bool:
+    """Whether ``text`` is the name of a month, and no more."""
+    return plain(text).rstrip(".") in _MONTHS
+
+
 def as_written(body: pd.DataFrame, pieces: Mapping[str, int]) -> pd.Series:
     """Each row's date as text, from one column or from several, such as year and week."""
     which, found = distinct(body, list(pieces.values()))
@@ -90,6 +95,8 @@ def _joined(pieces: Mapping[str, str]) -> str:
     if whole or not any(cells):
         return (whole or cells)[0]
     pieces = {unit: plain(cell).removesuffix(".0") for unit, cell in pieces.items()}
+    if "week" in pieces and periods.year_and_week(pieces["week"], "week"):
+        return pieces["week"]
     if "week" in pieces:
         return f"{pieces['year']}-W{re.sub(r'^[^0-9]*', '', pieces['week'])}"
     if "biweek" in pieces:
@@ -114,7 +121,8 @@ def read_dates(
     if time_unit(heading) == "month" or (_month_by_month(months) and not request.year):
         found |= months
     if rest := {text: row for text, row in cells.items() if text not in found}:
-        found |= _with_years(rest, _order(rest, others, daily, request), request)
+        order = "m" if all(map(is_month, cells)) else _order(rest, others, daily, request)
+        found |= _with_years(rest, order, request)
     _check_swapped(cells, found)
     days = np.array([found.get(text) for text in texts.cat.categories], "datetime64[us]")
     return pd.Series(days[texts.cat.codes], texts.index, name=heading)

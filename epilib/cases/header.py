@@ -6,7 +6,7 @@ from functools import cached_property
 from itertools import zip_longest
 
 from epilib.cases import words
-from epilib.cases.dates import is_date
+from epilib.cases.dates import is_date, is_month
 from epilib.cases.numerals import is_number, is_unknown
 from epilib.cases.request import Request
 from epilib.cases.sheets import HEAD_ROWS, Row, Sheet
@@ -175,6 +175,8 @@ def _find_times(header: Header, request: Request) -> bool:
         i for i in timed if words.time_unit(row[i]) != "date" or header.holds(i) != "text"
     ] or timed
     units = {words.time_unit(row[i]) or "": i for i in timed}
+    if "month" in units and "day" in units and words.has(row[units["day"]], "any_unit"):
+        del units["day"]  # "time" counts from the start, and is no day of the month
     dates = [i for i in timed if words.time_unit(row[i]) == "date"]
     if not dates and "year" not in units:  # real dates are better than day or week numbers
         dates = [i for i in header.free() if words.place_rank(row[i]) is None]
@@ -203,6 +205,8 @@ def _wide(header: Header, request: Request) -> bool:
     if not labelled and _mostly_numbers(row):
         return False
     dated = [i for i, cell in enumerate(row) if is_date(cell)]
+    if not dated and sum(map(is_month, row)) > 2:
+        dated = [i for i, cell in enumerate(row) if is_month(cell)]
     if not dated and labelled:  # day numbers, years, or a spreadsheet's serial numbers
         dated = [i for i, cell in enumerate(row) if re.fullmatch(r"([dsw]\w* )?\d+", fold(cell))]
     if len(dated) < (1 if header.publisher else 2) or is_date(header.cells(dated[0], 1)[0]):

@@ -1,5 +1,6 @@
 """A sheet of either layout, long or wide, as series of counts by date."""
 
+import re
 from collections.abc import Mapping
 
 import numpy as np
@@ -75,9 +76,8 @@ def _labels_of_reports(
     rows: pd.DataFrame, cells: pd.DataFrame, labels: list[Labels], header: Header, request: Request
 ) -> dict[int, Labels]:
     """The labels of the rows with a date and a count. Notes must not pass for regions."""
-    reports = rows.label[
-        cells.notna().any(axis=1) if header.wide else rows.time.str.contains(r"\d")
-    ]
+    times = [text for text in rows.time.unique() if re.search(r"\d", text) or dates.is_month(text)]
+    reports = rows.label[cells.notna().any(axis=1) if header.wide else rows.time.isin(times)]
     named = reports.isin([i for i, one in enumerate(labels) if any(one[: len(header.places)])])
     if named.any() and not named.all():
         if len(lost := cells.loc[reports.index[~named]].dropna(how="all")):
@@ -105,6 +105,7 @@ def _meanings(kinds: list[str], header: Header, request: Request) -> Mapping[str
 def _notes(rows: pd.DataFrame, cells: pd.DataFrame, request: Request) -> list[str]:
     """What stands in place of a date in the rows to skip: notes, totals and repeated headings."""
     odd = [text for text in rows.time.unique() if not (dates.is_date(text) or is_number(text))]
+    odd = [text for text in odd if not dates.is_month(text)]
     notes = list(filter(words.is_total, odd))
     for text in (text for text in odd if not words.is_total(text)):
         own = cells.loc[rows.index[rows.time == text]].dropna(how="all").map(as_text)
@@ -190,7 +191,10 @@ def _by_date(
 
 def _check_duplicates(rows: pd.DataFrame, index: pd.DatetimeIndex, request: Request) -> None:
     differ = rows["min"] < rows["max"]
-    if rows["size"][differ].sum() > max(2, rows["size"].sum() * 2 / 3):
+    # Part by part, since two places with one name may be the only ones to clash.
+    clashing = (rows["size"] * differ).groupby(level=0).sum()
+    with_cases = (rows["size"] * (rows["max"] > 0)).groupby(level=0).sum()
+    if (clashing > np.maximum(2, with_cases * 2 / 3)).any():
         if (2 * rows["max"] == rows["sum"])[differ].all():
             advice = "One is always the sum of the others, so remove either it or them."
         elif (rows["min"] > 0.9 * rows["max"])[differ].all():
@@ -198,8 +202,8 @@ def _check_duplicates(rows: pd.DataFrame, index: pd.DatetimeIndex, request: Requ
         else:
             advice = "If they count different people, add them up with duplicates='sum'."
         raise ValueError(
-            f"Most dates have several rows, with different counts. {advice} If a column tells "
-            "them apart, name it under 'region' in columns=, and choose with region=."
+            f"Most dates have several rows for one place, with different counts. {advice} If a "
+            "column tells them apart, name it under 'region' in columns=, and choose with region=."
         )
     if (repeated := rows["size"] > 1).any():
         days = listed(index[rows.index[repeated].unique(level=1)])

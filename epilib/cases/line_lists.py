@@ -29,6 +29,7 @@ def read_line_list(
     dayfirst: bool | None = None,
     start: str | None = None,
     year: int | None = None,
+    weeks: str | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
 ) -> pd.DataFrame:
@@ -40,7 +41,7 @@ def read_line_list(
             counts by onset if the file gives that, and otherwise by report.
         where: The rows to keep, as in ``{"status": "confirmed"}``. Otherwise all are counted.
         count: The heading of a column that says how many patients each row stands for.
-        dayfirst, start, year, sheet, encoding: As in ``read_cases``.
+        dayfirst, start, year, weeks, sheet, encoding: As in ``read_cases``.
 
     Returns:
         A case table with a row for every day, week or month, and the running total in ``confirmed``
@@ -55,7 +56,8 @@ def read_line_list(
         >>> cases.confirmed.to_list(), cases.attrs["delays"]
         ([1.0, 1.0, 2.0], {'report': {2: 1, 3: 1}})
     """
-    request, where = Request(dayfirst=dayfirst, start=start, year=year), mapping("where", where)
+    request = Request(dayfirst=dayfirst, start=start, year=year, weeks=weeks)
+    where = mapping("where", where)
     sheets = [one for file in open_sheets(path, sheet, encoding) for one in file]
     source, *others = list(filter(is_line_list, sheets)) or sheets
     if others:

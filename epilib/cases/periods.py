@@ -13,6 +13,7 @@ from epilib.cases.words import plain
 
 YEARS = range(1500, 2201)
 _DAYS_IN = {"day": 1, "week": 7, "biweek": 14}
+_NEAR_MONTH = 0.01  # of a month: 1974.083 is February, to three decimals
 _NUMBERED = re.compile(
     r"(?:day|dia|d|(week|wk|w|semana|sem|se))?[ .]*(-?\d+(?:[.,]\d+)?(?:e[+-]\d+)?)"
 )
@@ -40,7 +41,8 @@ def read_periods(texts: list[str], heading: str, request: Request) -> dict[str, 
         whole = all(number.is_integer() for number in numbers.values())
         if all(int(number) in YEARS for number in numbers.values()) and not whole:
             return _decimal_years(numbers, request)
-        if all(number in YEARS for number in numbers.values()) and unit in ("year", "date"):
+        in_years = unit in ("year", "date") or words.has(heading, "any_unit")
+        if in_years and all(number in YEARS for number in numbers.values()):
             request.tell("Dates", "Each year is dated on its last day.")
             return {text: date(int(number), 12, 31) for text, number in numbers.items()}
         if whole and max(map(abs, numbers.values())) < 10_000:
@@ -72,7 +74,9 @@ def _weeks(weeks: dict[str, tuple[int, int]], heading: str, request: Request) ->
         if week >= 52 and following[1] == (year, 1) and year_before != year:
             weeks[text] = (year - 1, week)
         year_before = year
-    american = words.has(heading, "us_week") and "iso" not in plain(heading)
+    american = words.has(f"{heading} {next(iter(weeks))}", "us_week") and "iso" not in plain(
+        heading
+    )
     likely = ["us", "iso"] if american else ["iso", "us"]
     for system in [request.weeks] if request.weeks else likely:  # a week 53 may rule one out
         ends = {text: end for text, pair in weeks.items() if (end := _end_of_week(*pair, system))}
@@ -95,6 +99,9 @@ def end_of_biweek(year: str, biweek: str) -> str:
 
 def _decimal_years(numbers: dict[str, float], request: Request) -> dict[str, date]:
     request.tell("Dates", "They are decimal years, in which 1950.5 is the middle of 1950.")
+    months = {text: round(12 * number) for text, number in numbers.items()}
+    if all(abs(12 * numbers[text] - month) < _NEAR_MONTH for text, month in months.items()):
+        return {text: date(month // 12, month % 12 + 1, 1) for text, month in months.items()}
     first = int(min(numbers.values()))
     daily = any(0 < later - sooner < 2 / 365 for sooner, later in pairwise(numbers.values()))
     found = {}
@@ -113,7 +120,10 @@ def _numbered(
     first, last = min(numbers.values()), max(numbers.values())
     leap = max((abs(b - a) for a, b in pairwise(numbers.values())), default=0)
     if leap > {"week": 40, "biweek": 20, "month": 10}.get(unit, leap):
-        raise ValueError(f"The {unit} numbers start again at New Year. Add a column headed 'Year'.")
+        raise ValueError(
+            f"The {unit} numbers start again at New Year. Add a column headed 'Year', or name the "
+            f"one there is, as in columns={ ({'date': ['Year', heading]}) }."
+        )
     if unit == "day" and last <= 31 and leap >= 27:
         raise ValueError("The day numbers start again each month. Add a column headed 'Month'.")
     if unit == "week" and request.year and not request.first_date and 1 <= first <= last <= 53:

@@ -162,6 +162,7 @@ def _read(sheet: Sheet, header: Header, alone: bool, request: Request) -> tuple[
     if asked != "all" and not region and fold(asked).replace(" ", "") not in elsewhere:
         request.warn(
             f"{sheet.name} has no column of regions, so all of it is read as {asked!r}. If it has "
-            "one, name it as in columns={'region': 'Hospital'}."
+            "one, name it as in columns={'region': 'Hospital'}. If each region has a column of its "
+            "own, give that column's heading as region=."
         )
     return region, series

@@ -1,6 +1,7 @@
 """Choose the rows of the region that was asked for."""
 
 from collections import Counter
+from dataclasses import replace
 from difflib import SequenceMatcher
 from itertools import product
 
@@ -21,6 +22,8 @@ def choose(
     region, depth = tuple(map(fold, request.region)), len(header.places + header.groups)
     folded = {i: tuple(map(fold, labels)) for i, labels in found.items()}
     name, chosen = "", list(found)
+    if region[:1] == ("all",) and region[1:] and not any("all" in one for one in folded.values()):
+        return choose(found, header, replace(request, region=request.region[1:]))
     if header.places and not region:
         names = {one[0]: found[i][0] for i, one in folded.items()}
         if len(names) > 1:
@@ -57,9 +60,11 @@ def _largest(
     matching = [i for i in matching if level_of[i] == level]
     homes = {tuple(places[i][: level + 1]): found[i][: level + 1] for i in matching}
     if level < len(header.places) and len(homes) > 1:
+        heading = header.headings[header.places[level]]
         options = (f"region={tuple(filter(None, home[::-1]))}" for home in homes.values())
         raise ValueError(
-            f"Several places are called {request.region[0]!r}. Choose one: {listed(options, 6)}."
+            f"Several places are called {request.region[0]!r}. Choose one: {listed(options, 6)}. "
+            f"If it is one place that holds the others, pass columns={ ({'region': heading}) }."
         )
     return matching
 

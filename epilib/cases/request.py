@@ -74,12 +74,7 @@ class Request:
 
         If ``strict``, no other heading stands in for one that the caller named.
         """
-        found, place = {}, fold("".join(self.region[:1])).replace(" ", "")
-        for i, heading in enumerate(headings):
-            # With region="Guinea", "Cases_Guinea" are simply cases.
-            own = re.sub(rf"\b{' ?'.join(place)}\b", "", words.spaced(heading))
-            if one := words.meaning(own):
-                found[i] = one
+        found = self._in_region(headings)
         for measure in MEASURES:
             named = find(self.named(measure), headings)
             if named or (measure in self.columns and strict):
@@ -87,6 +82,17 @@ class Request:
             found |= {i: Meaning(measure, words.says_cumulative(headings[i]), True) for i in named}
         sure = {one.measure for one in found.values() if one.sure}  # "Cases" beats "Imported cases"
         return {i: one for i, one in sorted(found.items()) if one.sure or one.measure not in sure}
+
+    def _in_region(self, headings: list[str]) -> dict[int, Meaning]:
+        """What each heading says of the region. In Guinea, "Cases_Guinea" are simply cases."""
+        letters = fold("".join(self.region[:1])).replace(" ", "")
+        name = re.compile(rf"\b{' ?'.join(letters)}\b")
+        spaced = list(map(words.spaced, headings))
+        found = {i: m for i, text in enumerate(spaced) if (m := words.meaning(name.sub("", text)))}
+        own = {i: one for i, one in found.items() if name.search(spaced[i])}
+        # Plain "Cases" beside "Cases_Guinea" are everybody's, and so are the plain "Deaths".
+        twins = any(one.sure and one in own.values() for i, one in found.items() if i not in own)
+        return own if twins and self.region != ("all",) else found
 
     def tell(self, topic: str, sentence: str) -> None:
         """Add to the account of how the file was read."""

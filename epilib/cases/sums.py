@@ -8,12 +8,13 @@ from epilib.cases.header import Header
 from epilib.cases.request import Request
 from epilib.cases.sheets import Labels
 from epilib.cases.tables import listed
-from epilib.cases.totals import Counts
+from epilib.cases.totals import Counts, holes
 from epilib.cases.words import fold, is_total
 
 _TOLERANCE = 0.02  # a published total may include a few cases whose place or age is unknown
 _MOST_UNKNOWN = 0.2  # or as many as this; but so may a real place hold just over half the cases
 _SELDOM = 0.1  # a share of the dates
+_ENOUGH_DATES = 10  # on which every part has a count, for the other dates to be set aside
 _NO_COINCIDENCE = 100  # fewer cases than this may equal a sum by chance
 _OR_ADD = "If they count different people, add them up with duplicates='sum'."
 
@@ -92,44 +93,55 @@ def _to_add(family: pd.DataFrame, above: Labels, header: Header, request: Reques
         places = [name for name in places if name not in twice]
         if not called_total:
             request.warn(f"These rows overlap others, and are left out: {listed(twice)}.")
-    size = family.sum()
-    name = size[called_total].idxmax() if called_total else _highest(family[places], size[places])
+    suspect = family[called_total].sum().idxmax() if called_total else _highest(family[places])
     subtotals = _subtotals(family[places])
-    others = [place for place in places if place != name and place not in subtotals]
-    if not others or (jhu and not name):
-        return [name, *others]
+    places = [name for name in places if name not in subtotals]
+    others = [name for name in places if name != suspect]
+    if not others or (jhu and not suspect):
+        return [suspect, *others]
     if subtotals:
         request.tell("Rows", f"No sum is added to its parts: {listed(map(repr, subtotals))}.")
 
-    own, rest = family[name], family[others].sum(axis=1, min_count=1)
-    second = family[size[others].idxmax()]
-    both = pd.DataFrame({"own": own, "rest": rest, "second": second})[own.notna() & rest.notna()]
-    label = ", ".join(filter(None, (*above, name)))
-    hinted = bool(called_total) or fold(name) in map(fold, above)
+    both, place = _beside(family[suspect], family[others]), (*above, suspect)
+    own, rest, label = both.own.sum(), both.rest.sum(), ", ".join(filter(None, place))
+    hinted = bool(called_total) or fold(suspect) in map(fold, above)
     if _is_sum(both.own, both.rest, both.second.fillna(0), hinted):
         said = f"The rows of {label!r} are the sum of {len(others):,} others, so are not added."
-        if hinted or (both.own.sum() >= _NO_COINCIDENCE and both.rest.sum() % both.own.sum() == 0):
+        if hinted or (own >= _NO_COINCIDENCE and rest % own == 0):
             request.tell("Rows", said)
         else:
             request.warn(said)
-        return others if own.count() < rest.count() and both.own.equals(both.rest) else [name]
-    if len(called_total) == 1 and both.own.sum() >= (both.second if name else both.rest).sum():
+        misses_dates = family[suspect].count() < family[others].notna().any(axis=1).sum()
+        return others if misses_dates and both.own.equals(both.rest) else [suspect]
+    if len(called_total) == 1 and own >= (both.second.sum() if suspect else rest):
         request.warn(
             f"The rows of {label!r} are read as the total of {len(others):,} others, which are "
-            f"left out, though they hold {both.own.sum() / max(both.rest.sum(), 1):.0%} as many."
+            f"left out, though they hold {own / max(rest, 1):.0%} as many."
         )
-        return [name]
-    added = [one for one in places if one not in subtotals]
-    added += [one for one in called_total if "total" not in fold(one)]
-    if name in added and not (called_total or jhu) and request.duplicates != "sum":
-        _doubt_largest(both.dropna(), (*above, name), len(others), request)
-    if name in added and (called_total or (hinted and both.own.sum() > both.rest.sum())):
+        return [suspect]
+
+    added = places + [name for name in called_total if "total" not in fold(name)]
+    if suspect in added and not (called_total or jhu) and request.duplicates != "sum":
+        _doubt_largest(both, place, len(others), request)
+    if suspect in added and (called_total or (hinted and own > rest)):
         request.warn(f"The rows of {label!r} are not the sum of the others, and are added to them.")
     return added
 
 
-def _highest(family: pd.DataFrame, size: pd.Series) -> str:
+def _beside(own: pd.Series, others: pd.DataFrame) -> pd.DataFrame:
+    """A row's ``own`` counts, beside the ``rest`` together and the ``second`` largest alone.
+
+    On a date that is not ``whole``, one of the rest has no count.
+    """
+    rest, second = others.sum(axis=1, min_count=1), others[others.sum().idxmax()]
+    both = pd.DataFrame({"own": own, "rest": rest, "second": second})
+    both["whole"] = ~holes(others).any(axis=1)
+    return both[own.notna() & rest.notna()]
+
+
+def _highest(family: pd.DataFrame) -> str:
     """The member that could be the total. One with gaps need not have the most cases."""
+    size = family.sum()
     highest = family.eq(family.max(axis=1), axis=0).sum() >= (1 - _SELDOM) * family.count()
     likely = size[highest & (size >= _NO_COINCIDENCE)]
     return (likely if len(likely) else size).idxmax()
@@ -167,18 +179,25 @@ def _is_sum(own: pd.Series, rest: pd.Series, second: pd.Series, hinted: bool) ->
 
 def _doubt_largest(both: pd.DataFrame, place: Labels, others: int, request: Request) -> None:
     """A row near the sum of the rest may be their total, or a place with half of the cases."""
+    both = both[both.whole.eq(True) if both.whole.sum() >= _ENOUGH_DATES else both.second.notna()]
     own, rest = both.own, both.rest
+    alone = f"region={tuple(filter(None, place))}"
+    if others > 1 and own.sum() >= _NO_COINCIDENCE and rest.equals(own * others):
+        request.warn(
+            f"All {others + 1} have the same counts. If each repeats the total, read one alone "
+            f"with {alone}. They are added; duplicates='sum' confirms that."
+        )
     if own.sum() < _NO_COINCIDENCE or (others == 1 and not _copies(own, rest)):
         return
     miss = (own - rest).abs().sum() / own.sum()
     near = miss <= _MOST_UNKNOWN or own[own == rest].nunique() >= max(own.nunique() / 5, 10)
     # A total is seldom below its parts, and nor is what it adds from one date to the next.
     above = (own < rest).mean() <= _SELDOM
-    new = both.diff() if (own.diff() < 0).mean() <= _SELDOM else both
+    new = both[["own", "rest"]].diff() if (own.diff() < 0).mean() <= _SELDOM else both
     adds_more = (new.own < new.rest).sum() < _SELDOM * (new.own > new.rest).sum()
     doubt = (
         f"The rows of {place[-1]!r} are near the sum of the others. If they are their total, "
-        f"read them alone with region={tuple(filter(None, place))}."
+        f"read them alone with {alone}."
     )
     if others > 1 and ((near and adds_more) or (above and miss <= _MOST_UNKNOWN / 2)):
         raise ValueError(f"{doubt} {_OR_ADD}")

@@ -7,7 +7,7 @@ import pandas as pd
 
 from epilib.cases import words
 from epilib.cases.request import Request
-from epilib.cases.tables import MEASURES, listed
+from epilib.cases.tables import MEASURES, listed, time_step
 
 _ENOUGH = 10  # rises in a row that new counts seldom manage
 _BEYOND_DOUBT = 30  # and that they never do
@@ -37,6 +37,14 @@ class Shape(NamedTuple):
     erratic: bool  # falls too often for a total with a slip or two
 
 
+class Verdict(NamedTuple):
+    """Whether a series is cumulative, and why. One that is not ``sure`` gets a warning."""
+
+    cumulative: bool
+    reason: str
+    sure: bool
+
+
 def shape_of(table: pd.DataFrame) -> Shape:
     """That of the sum of the parts, or of the largest part if that tells more."""
     whole = _shape(table.sum(axis=1, min_count=1).dropna().to_numpy())
@@ -44,7 +52,7 @@ def shape_of(table: pd.DataFrame) -> Shape:
         return whole
     largest = _shape(table.iloc[:, table.sum().argmax()].dropna().to_numpy())
     clearer = whole.cumulative is None and largest.cumulative is False
-    return largest if clearer or _holes(table).any(axis=None) else whole
+    return largest if clearer or holes(table).any(axis=None) else whole
 
 
 def _shape(values: np.ndarray) -> Shape:
@@ -56,11 +64,21 @@ def _shape(values: np.ndarray) -> Shape:
     # A small total stands still for weeks, and new counts seldom repeat unless they are 0.
     still = ((steps == 0) & (values[1:] > 0)).sum() >= max(_BEYOND_DOUBT, 2 * changes)
     if (still and falls < rises / 3) or (rises >= _ENOUGH and len(drops) <= rises / 10):
+        if _comes_down(values):  # a wave, or a total whose last reports are not whole
+            return Shape(values, rises, falls, None, True)
         return Shape(values, rises, falls, True, False)
     steep = len(drops) >= 2 and np.median(drops) <= _CORRECTION and len(drops) >= rises / 3
     if falls >= changes / 4 and (falls >= 5 or steep) and not still:
         return Shape(values, rises, falls, False, True)
     return Shape(values, rises, falls, None, falls >= 2 and falls > changes / 10)
+
+
+def _comes_down(values: np.ndarray) -> bool:
+    """Whether counts come down from their peak, step after step, as no corrected total does."""
+    after = values[values.argmax() :]
+    steps, last = np.diff(after), after[after > 0][-1:]
+    sinking = (steps < 0).sum() >= max(2, (steps >= 0).sum() + 1)
+    return bool(sinking and (last < _CORRECTION * after[0]).any())
 
 
 def case_table(found: dict[str, Counts], both_kinds: bool, request: Request) -> pd.DataFrame:
@@ -144,50 +162,70 @@ def _kinds(found: list[Counts], both_kinds: bool, request: Request) -> dict[str,
     return kinds
 
 
-def _judged(counts: Counts, like: bool | None) -> tuple[bool, str, bool]:
-    """Whether it is cumulative, why, and if that is sure. The other columns are ``like``."""
-    heading, said = counts.heading, counts.said
-    if counts.custom is not None and said in (None, counts.custom):
-        return counts.custom, "That is its publisher's custom.", True
-    shape = shape_of(counts.table)
+def _judged(counts: Counts, like: bool | None) -> Verdict:
+    """Whether it is cumulative, by custom, heading or numbers. The other columns are ``like``."""
+    if counts.custom is not None and counts.said in (None, counts.custom):
+        return Verdict(counts.custom, "That is its publisher's custom.", sure=True)
+    shape, heading = shape_of(counts.table), counts.heading
     shown = f"{counts.source}: {heading!r} ({listed((f'{v:.10g}' for v in shape.values), 6)})"
-    if said is False and shape.rises >= _BEYOND_DOUBT and not shape.falls:
-        return False, "Its heading says so, though it never falls.", False
-    if said is False or (said and shape.cumulative is not False):
-        return said, "Its heading says so.", True
     no_total = shape.erratic or (shape.falls and not shape.cumulative and not like)
-    if no_total and not (said or counts.sure) and words.has(heading, "maybe_active"):
+    if no_total and counts.said is None and not counts.sure and words.has(heading, "maybe_active"):
         raise ValueError(
             f"{shown} could be people ill on each date, or new cases. If they are ill now, pass "
             f"columns={ ({'active': heading}) }; if new, cumulative={ ({counts.measure: False}) }."
         )
-    if said:  # "Total" may mean the week's total; small falls may be corrections
-        lost = -np.diff(shape.values[shape.values > 0]).clip(max=0).sum()
-        if lost >= shape.values.max() / 2 and not words.has(heading, "running"):
-            return False, "It often falls, whatever its heading says.", False
-    elif not counts.table.dropna(how="all").iloc[:-1].any(axis=None):
-        return like is not False, "Either reading gives the same table.", True
-    elif shape.cumulative is False or (like is False and shape.falls and not shape.cumulative):
-        return False, "It falls more than a total would.", True
-    else:
-        # A case table's own heading is "confirmed", and a case table is cumulative.
-        expected = bool(like) or words.has(heading, "usually_total")
-        if shape.cumulative:
-            return True, "It keeps rising.", expected or shape.rises >= _BEYOND_DOUBT
-        if like is False and shape.rises < 3:
-            return False, "So are the other columns, though it never falls.", False
-        if expected and like is not False and not shape.erratic:
-            reason = "That is usual, though it falls." if shape.falls else "It never falls."
-            return True, reason, not shape.falls
-        if heading == counts.source and len(shape.values) >= _BEYOND_DOUBT and not shape.erratic:
-            return True, "That is usual with dates across the top, and it seldom falls.", False
+    said = counts.said is not None
+    if verdict := _by_heading(counts, shape) if said else _by_numbers(counts, shape, like):
+        return verdict
     raise ValueError(
         f"{shown} could be running totals or new counts. Pass cumulative=True for totals, or "
         f"cumulative=False for new counts; cumulative={ ({counts.measure: True}) } settles one."
     )
 
 
-def _holes(table: pd.DataFrame) -> pd.DataFrame:
+def _by_heading(counts: Counts, shape: Shape) -> Verdict | None:
+    """The heading decides, unless the numbers speak against it."""
+    if not counts.said:
+        if shape.rises >= _BEYOND_DOUBT and not shape.falls:
+            return Verdict(False, "Its heading says so, though it never falls.", sure=False)
+        return Verdict(False, "Its heading says so.", sure=True)
+    outright = words.has(counts.heading, "running")  # a mere "total" may be the week's total
+    if shape.cumulative is False:
+        lost = -np.diff(shape.values[shape.values > 0]).clip(max=0).sum()
+        if outright or lost < shape.values.max() / 2:  # small falls may be corrections
+            return None
+        return Verdict(False, "It often falls, whatever its heading says.", sure=False)
+    named_by_caller = counts.sure and not words.measure_in(counts.heading)  # such as "Total A"
+    may_be_a_wave = time_step(counts.table) > 1 and shape.rises < _BEYOND_DOUBT
+    doubtful = shape.erratic or (named_by_caller and may_be_a_wave)
+    return Verdict(True, "Its heading says so.", sure=outright or not doubtful)
+
+
+def _by_numbers(counts: Counts, shape: Shape, like: bool | None) -> Verdict | None:
+    """Where the heading says nothing, the shape decides, and then the other columns."""
+    if not counts.table.dropna(how="all").iloc[:-1].any(axis=None):
+        return Verdict(like is not False, "Either reading gives the same table.", sure=True)
+    if shape.cumulative is False or (like is False and shape.falls and not shape.cumulative):
+        return Verdict(False, "It falls more than a total would.", sure=True)
+    # A case table's own heading is "confirmed", and a case table is cumulative.
+    expected = bool(like) or words.has(counts.heading, "usually_total")
+    if shape.cumulative:
+        too_long_for_a_wave = shape.rises >= _BEYOND_DOUBT and like is not False
+        return Verdict(True, "It keeps rising.", sure=expected or too_long_for_a_wave)
+    if like is False and shape.rises < 3:
+        return Verdict(False, "So are the other columns, though it never falls.", sure=False)
+    if shape.erratic:
+        return None
+    if expected and like is not False:
+        reason = "That is usual, though it falls." if shape.falls else "It never falls."
+        return Verdict(True, reason, sure=not shape.falls)
+    if counts.heading == counts.source and len(shape.values) >= _BEYOND_DOUBT:
+        reason = "That is usual with dates across the top, and it seldom falls."
+        return Verdict(True, reason, sure=False)
+    return None
+
+
+def holes(table: pd.DataFrame) -> pd.DataFrame:
     """Where a part that has reported before is blank, on the dates when some other is not."""
     known = table.notna()
     begun = known.iloc[:1].all(axis=None) or np.logical_or.accumulate(known.to_numpy())
@@ -196,11 +234,11 @@ def _holes(table: pd.DataFrame) -> pd.DataFrame:
 
 def _total(counts: Counts, request: Request) -> pd.Series:
     """Add up the parts. A part counts nothing until its first report; a later hole is unknown."""
-    holes = _holes(counts.table)
-    if len(days := holes.index[holes.any(axis=1)]):
+    blank = holes(counts.table)
+    if len(days := blank.index[blank.any(axis=1)]):
         request.warn(
             f"The sum of {counts.measure} is unknown on {listed(days, 5)}, for want of "
-            f"{listed(map(repr, holes.columns[holes.any()]), 5)}."
+            f"{listed(map(repr, blank.columns[blank.any()]), 5)}."
         )
     return counts.table.sum(axis=1, min_count=1).mask(counts.table.index.isin(days))
 

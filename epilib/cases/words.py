@@ -78,7 +78,7 @@ def matches(pattern: str, text: str) -> bool:
 
 def is_total(label: str) -> bool:
     """Whether a label says that its row adds up other rows."""
-    return matches("whole", label)
+    return matches("whole", label) or re.fullmatch(r"0+ ?\+", label) is not None  # ages from 0
 
 
 def overlapping(places: list[str]) -> list[str]:
@@ -140,7 +140,7 @@ def time_unit(heading: str) -> str | None:
     """Whether a heading is that of a "date", or of a "day", "week" or other such number."""
     if has(heading, "date") or re.fullmatch(r".*datum|last update", spaced(heading)):
         return "date"
-    heading = re.sub(r" (since|desde) .*", "", spaced(heading))  # "Days since first case"
+    heading = re.sub(r" (since|desde|of month|del mes)\b.*", "", spaced(heading))  # "Days since"
     for unit in ("day", "week", "biweek", "month", "year"):
         if has(heading, unit) and has_only(heading, unit, "year", "time_filler", "us_week"):
             return unit

@@ -160,3 +160,9 @@ def test_a_count_of_patients_that_cannot_be_one(cell, error):
         read_line_list(grouped("n", [1, cell, 9]), count="n")
     with pytest.raises(ValueError, match="Unknown column 'm'"):
         read_line_list(grouped("n", [1, cell, 9]), count="m")
+
+
+@pytest.mark.parametrize(("weeks", "last"), [("iso", "2020-03-22"), ("us", "2020-03-21")])
+def test_patients_may_be_counted_by_either_kind_of_week(weeks, last):
+    cases = read_line_list(b"year,week,age\n2020,10,34\n2020,12,8", weeks=weeks)
+    assert cases.index[-1] == pd.Timestamp(last)

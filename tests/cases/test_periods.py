@@ -5,6 +5,7 @@ from datetime import date
 import pandas as pd
 import pytest
 
+from epilib import read_cases
 from epilib.cases import time_step
 
 
@@ -36,6 +37,13 @@ from epilib.cases import time_step
         ("year", "1999 2000", {}, "1999-12-31 2000-12-31"),
         ("time", "1950.0 1950.01916", {}, "1950-01-01 1950-01-08"),
         ("time", "2020.99454 2020.99727", {}, "2020-12-30 2020-12-31"),
+        ("time", "1974.0 1974.083 1974.167", {}, "1974-01-01 1974-02-01 1974-03-01"),
+        ("time", "1629 1630", {}, "1629-12-31 1630-12-31"),
+        ("year,month,time", "2002,7,31 2002,8,32", {}, "2002-07-31 2002-08-31"),
+        ("year,month,day_of_month", "1849,1,5 1849,1,6", {}, "1849-01-05 1849-01-06"),
+        ("YEAR,YearWeek", "2007,200701 2007,200702", {}, "2007-01-07 2007-01-14"),
+        ("semana", "2020-SE10 2020-SE11", {}, "2020-03-07 2020-03-14"),
+        ("Mes", "Diciembre Enero", {"year": 2019}, "2019-12-31 2020-01-31"),
         ("day,When", "1,2020-03-13 2,2020-03-14", {}, "2020-03-13 2020-03-14"),
     ],
 )
@@ -77,3 +85,29 @@ def test_a_column_for_each_year_is_read_as_the_error_advises(read):
         read(*lines)
     cases = read(*lines, columns={"confirmed": "2019"}, year=2019, cumulative=False)
     assert (cases.confirmed.iloc[-1], str(cases.index[-1].date())) == (10, "2019-01-13")
+
+
+@pytest.mark.parametrize(
+    ("top", "ends"),
+    [
+        ("jan,feb,mar", "2020-01-31 2020-02-29 2020-03-31"),
+        ("Nov.,Dic.,Ene.", "2020-11-30 2020-12-31 2021-01-31"),
+        ("SE7,SE8,SE9", "2020-02-15 2020-02-22 2020-02-29"),
+    ],
+)
+def test_months_or_weeks_across_the_top_take_the_year_given(top, ends):
+    file = {"new cases.csv": f"district,{top},Total\nNorth,5,1,3,9\nSouth,2,2,2,6".encode()}
+    cases = read_cases(file, "North", year=2020)
+    assert (list(cases.index.astype(str)), list(cases.confirmed)) == (ends.split(), [5, 6, 9])
+
+
+def test_months_with_no_year_ask_for_one(read):
+    with pytest.raises(ValueError, match="'May' has no year.*year=2020"):
+        read("month,new cases", "May,3", "June,4")
+
+
+def test_weeks_named_without_their_year_are_read_as_the_error_advises(read):
+    lines = ["YEAR,WEEK,new cases", "2018,52,3", "2019,1,4"]
+    with pytest.raises(ValueError, match=r"columns={'date': \['Year', 'WEEK'\]}"):
+        read(*lines, columns={"date": "WEEK"})
+    assert read(*lines, columns={"date": ["Year", "WEEK"]}).index[-1] == pd.Timestamp("2019-01-06")

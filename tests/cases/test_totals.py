@@ -469,3 +469,80 @@ def test_parts_with_one_report_each_are_not_taken_for_totals_unasked(read):
     with pytest.raises(ValueError, match="cumulative=False"):
         read(*lines)
     assert read(*lines, cumulative=False).confirmed.iloc[-1] == 12
+
+
+def test_a_place_in_the_headings_takes_nothing_from_the_national_columns(read):
+    lines = weekly("cases total,cases total north,deaths total", ["100,60,5", "150,80,7"])
+    north = read(*lines, region="North")
+    assert (north.confirmed.iloc[-1], north.deaths.count()) == (80, 0)
+    assert "'deaths total'" in how_read(north)["Left"]
+
+
+def test_plain_headings_belong_to_the_only_place_in_the_file(read):
+    cases = read(*weekly("Cuba total cases,total deaths", ["100,5", "150,7"]), region="Cuba")
+    assert list(cases.iloc[-1].dropna()) == [150, 7]
+
+
+def test_a_weekly_total_that_names_no_measure_may_be_each_weeks(read, warned_of):
+    lines, named = weekly("TOTAL A", [218, 222, 311, 337, 389]), {"confirmed": "TOTAL A"}
+    assert "cumulative={'confirmed': True} to confirm" in warned_of(*lines, columns=named)[1]
+    assert read(*lines, columns=named, cumulative=False).confirmed.iloc[-1] == 1477
+
+
+@pytest.mark.parametrize("end", [(300, 0), (900, 300), (800, 500)])
+def test_a_long_rise_that_comes_down_again_may_be_a_wave(read, warned_of, end):
+    counts = [*range(30, 1041, 30), *end]
+    with pytest.raises(ValueError, match="could be running totals or new counts"):
+        read(*weekly("cases", counts))
+    assert "to confirm that, or else False" in warned_of(*weekly("total cases", counts))[1]
+
+
+def test_cases_that_keep_rising_beside_new_deaths_are_doubted(read, warned_of):
+    new = [10 + day**2 for day in range(35)]
+    lines = weekly("cases,deaths", [f"{count},{count % 3}" for count in new])
+    assert "'cases' is read as a running" in warned_of(*lines, cumulative={"deaths": False})[1]
+    assert read(*lines, cumulative=False).confirmed.iloc[-1] == sum(new)
+
+
+def test_all_ages_from_zero_are_not_added_to_the_one_age_with_cases(read):
+    ages = {"00+": (1, 0, 2), "00-79": (0, 0, 0), "80+": (1, 0, 2)}
+    assert read(*table("age", ages)).confirmed.iloc[-1] == 3
+
+
+def test_a_total_repeated_for_every_place_is_doubted(read, warned_of):
+    lines = table("state", dict.fromkeys(["A", "B", "C", "D", "E"], SUM))
+    assert "alone with region=('A',)" in warned_of(*lines, region="all")[1]
+    assert read(*lines, region=("A",)).confirmed.iloc[-1] == 171
+    assert read(*lines, region="all", duplicates="sum").confirmed.iloc[-1] == 5 * 171
+
+
+def test_one_of_two_places_with_one_name_is_not_dropped(read):
+    rows = ["Armenia,1,0,2", "Armenia,50,70,40", "Cali,9,30,8", "Neiva,20,5,9", "Tunja,30,8,7"]
+    file = {"new cases.csv": "\n".join(["town,2007-W01,2007-W02,2007-W03", *rows]).encode()}
+    with pytest.raises(ValueError, match="several rows for one place.*duplicates='sum'"):
+        read_cases(file, "all")
+    assert read_cases(file, "all", duplicates="sum").confirmed.iloc[-1] == 289
+
+
+@pytest.mark.parametrize("heading", ["new cases", "total cases"])
+def test_a_total_is_noticed_though_its_largest_part_misses_half_the_dates(read, heading):
+    days = pd.date_range("2020-03-01", periods=60, name="date")
+    random = np.random.default_rng(1)
+    counts = pd.DataFrame(random.poisson([400, 250, 150], (60, 3)), days, ["A", "B", "C"])
+    counts["Realm"] = counts.sum(axis=1) + random.poisson(40, 60)
+    counts = counts.cumsum() if heading == "total cases" else counts
+    counts["A"] = counts.A.where(np.arange(60) % 2 == 1)
+    long = counts.melt(ignore_index=False, var_name="state", value_name=heading).dropna()
+    with pytest.raises(ValueError, match=r"region=\('Realm',\)"):
+        read(long.to_csv(), region="all")
+
+
+def test_a_region_of_the_world_is_read_as_the_error_advises(read):
+    lines = table("region,country", PARTS, "AFR,")
+    (columns,) = advice(read, lines, "columns", region="AFR")
+    assert read(*lines, region="AFR", columns=columns).confirmed.iloc[-1] == 171
+
+
+def test_all_places_for_one_disease(read):
+    lines = table("disease,state", PARTS, "Measles,") + table("", PARTS, "Mumps,")[1:]
+    assert read(*lines, region=("all", "Measles")).confirmed.iloc[-1] == 171
