@@ -33,6 +33,9 @@ function markScrollers() {
     node.classList.toggle("epi-fits", !wide[k]);
     if (wide[k]) node.tabIndex = 0;
   });
+  const sections = [...document.querySelectorAll("article section section")];
+  const holdsAll = sections.map((section) => section.scrollWidth <= section.clientWidth);
+  sections.forEach((section, k) => section.classList.toggle("epi-holds-all", holdsAll[k]));
 }
 let pageWidth = window.innerWidth;
 window.addEventListener("resize", () => {

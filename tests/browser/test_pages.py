@@ -132,6 +132,15 @@ def test_a_drag_clips_only_what_is_out_of_sight_and_only_while_it_lasts(read, en
     expect(article).to_have_css("clip-path", "none")
 
 
+def test_what_is_wider_than_a_phone_is_not_cut_off(read):
+    page = read("chapters/01-sir", width=PHONE)
+    section = page.locator("article section section").first
+    expect(section).to_have_css("contain", "paint")
+    section.locator("p").first.evaluate("words => { words.style.width = '600px'; }")
+    page.set_viewport_size({"width": 375, "height": 800})
+    expect(section).to_have_css("contain", "none")
+
+
 def test_an_equation_that_still_scrolls_says_so(read):
     page = read("chapters/01-sir", width=PHONE)
     equation = page.locator("article div.math").first

@@ -178,6 +178,16 @@ def test_sliders_stay_still_when_a_readout_takes_a_second_line_for_one_frame(sho
     assert np.ptp(tops[2:]) < 1
 
 
+def test_the_plot_does_not_jump_sideways_when_its_numbers_grow_shorter(show):
+    page = show(explore(models.sir, show="I", initial={"S": 99_999, "I": 1}, params={"beta": 0.11}))
+    axis, slider = page.locator(".epi-axis"), page.get_by_label("transmission rate")
+    lefts = []
+    for beta in ("0.11", "0.6", "0.11"):
+        slider.fill(beta)
+        lefts.append(float(axis.get_attribute("d")[1:].split()[0]))
+    assert lefts[0] < lefts[1] == lefts[2]
+
+
 def test_shares_past_one_give_a_message_in_place_of_the_plot(show):
     page = show(explore(models.superspreaders, sliders={"omega_s": (0, 1)}, show="E"))
     page.get_by_label("share superspreaders").fill("0.9")

@@ -122,14 +122,14 @@ const label = (x, y, anchor, words, more) =>
 const narrowed = (words, room) => (0.95 * LETTER * words.length > room ? { textLength: room - 2, lengthAdjust: "spacingAndGlyphs" } : {});
 
 // Where everything but the series goes, given each panel's [width, height]. Panels share their
-// left margin, so that a day is in the same place in each.
-function layOut(panels, sizes) {
+// left margin, of at least `leastMargin`, so that a day is in the same place in each.
+function layOut(panels, sizes, leastMargin) {
   const upTicks = panels.map((panel, k) => ticks(panel.y, sizes[k][1] < 150 ? 3 : sizes[k][1] < 220 ? 4 : 6));
   const titles = panels.map((panel, k) => folded(axisLabel(panel.y), sizes[k][1]));
   const margins = upTicks.map((marks, k) => 14 + 14 * titles[k].length + 7.5 * Math.max(3, ...marks.map(([, words]) => words.length)));
   return panels.map((panel, k) => {
     const [width, height] = sizes[k];
-    const box = { width, height, left: Math.max(...margins), right: width - 16, top: 9, bottom: height - 40 };
+    const box = { width, height, left: Math.max(leastMargin, ...margins), right: width - 16, top: 9, bottom: height - 40 };
     const scaled = { ...box, X: scale(panel.x, box.left, box.right), Y: scale(panel.y, box.bottom, box.top) };
     return { ...scaled, axes: drawAxes(panel, scaled, upTicks[k], titles[k]), shapes: new WeakMap() };
   });
@@ -183,12 +183,13 @@ function drawPanel(panel, layout) {
 }
 
 // Returns a function from panels and their sizes to their plans, which lays the axes out again
-// only when they change. Its `layouts` are those of the last call.
+// only when they change. Its `layouts` are those of the last call. The left margin never narrows,
+// so that curves do not jump sideways as an axis's numbers grow shorter and longer.
 function panelPainter() {
   let axesNow = "";
   function drawPanels(panels, sizes) {
     const axes = JSON.stringify([sizes, panels.map(({ x, y }) => [x, y])]);
-    if (axes !== axesNow) drawPanels.layouts = layOut(panels, sizes);
+    if (axes !== axesNow) drawPanels.layouts = layOut(panels, sizes, drawPanels.layouts?.[0].left ?? 0);
     axesNow = axes;
     return panels.flatMap((panel, k) => [legend(panel), drawPanel(panel, drawPanels.layouts[k])]);
   }

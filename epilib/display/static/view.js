@@ -13,9 +13,9 @@ function mount(root, spec, sliders, sizesOf = pageSizes) {
   const initial = () => ({ log: Boolean(spec.pool[spec.frames[0].panels[0].y].log), phase: spec.view === "phase", pin: null });
   const stage = html("div", { class: "epi-stage" });
   const readouts = html("dl", { class: "epi-readouts", "aria-live": "polite" });
-  const drawPanels = panelPainter();
   const toggles = [];
   const options = initial();
+  let drawPanels = panelPainter();
   let frame = null;
   let sizes = []; // kept, since measuring lays the whole page out
 
@@ -48,6 +48,7 @@ function mount(root, spec, sliders, sizesOf = pageSizes) {
     Object.assign(options, initial());
     sliders.set(spec.controls.map((control) => control.value));
     source.forget?.();
+    drawPanels = panelPainter();
     draw();
   }
 
@@ -55,6 +56,7 @@ function mount(root, spec, sliders, sizesOf = pageSizes) {
     const measured = sizesOf(stage, sizes.length);
     if (!stage.clientWidth || String(measured) === String(sizes)) return;
     sizes = measured;
+    drawPanels = panelPainter();
     root.style.minHeight = "";
     draw();
   }
