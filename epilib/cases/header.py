@@ -10,7 +10,7 @@ from epilib.cases.dates import is_date, is_month
 from epilib.cases.numerals import is_number, is_unknown
 from epilib.cases.request import Request
 from epilib.cases.sheets import HEAD_ROWS, Row, Sheet
-from epilib.cases.tables import listed
+from epilib.cases.tables import MEASURES, listed
 from epilib.cases.words import UNSAID, Meaning, find, fold
 
 # The sets of columns that can make up a date, the most exact first.
@@ -38,8 +38,10 @@ class Header:
 
     @cached_property
     def publisher(self) -> str | None:
-        """JHU and ECDC have headings of their own, and customs that these do not state."""
+        """Some publishers have headings of their own, and customs that these do not state."""
         names = {fold(heading).replace(" ", "") for heading in self.headings}
+        if "jour" in names and names & {"sexe", "clage90"}:
+            return "SPF"  # Santé publique France
         return "JHU" if "countryregion" in names else "ECDC" if "daterep" in names else None
 
     @property
@@ -145,7 +147,8 @@ def _long(header: Header, request: Request) -> bool:
         if words.matches("indicator", row[i])
         and request.meanings(list(set(header.cells(i))), strict=False)
     ][-1:]
-    if header.indicator:  # it says what is counted, so the other headings need not
+    chosen = any(find(request.named(measure), row) for measure in MEASURES)
+    if header.indicator and not chosen:  # it says what is counted, so the headings need not
         meanings |= {i: one for i in header.free() if (one := words.meaning(row[i]))}
     for i in set(header.free()) & set(meanings):
         if meanings[i].sure or header.holds(i) in ("number", "nothing"):
@@ -244,6 +247,9 @@ def find_labels(header: Header, request: Request) -> None:
         texts = [i for i in before or header.free() if header.holds(i) == "text"]
         header.places = (texts or before)[:1]
         header.codes = [i for i in before[:1] if i not in header.places]
+    elif not header.places and request.region[:1] not in ((), ("all",)):
+        texts = [i for i in header.free() if header.holds(i) == "text"]
+        header.places = [i for i in texts if find(request.region[:1], header.cells(i))][:1]
     header.groups += [i for i in header.free() if words.matches("level", row[i])]
     if request.duplicates is None and not header.places:
         header.places = _tells_rows_apart(header)[:1]

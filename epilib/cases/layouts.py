@@ -44,9 +44,9 @@ def read_series(sheet: Sheet, header: Header, request: Request) -> tuple[str, li
             heading = kind if header.wide else f"{kind} {header.headings[i]}".strip()
             measure, said, sure = meaning or header.counts[i]
             said = words.says_cumulative(heading) if kind else said
-            series.append(
-                Counts(sheet.name, heading or sheet.name, table, measure, said, sure, header.custom)
-            )
+            by_row = kind and (header.wide or len(tables) == 1 or not sure)
+            names = heading or sheet.name, kind if by_row else header.headings[i]
+            series.append(Counts(sheet.name, *names, table, measure, said, sure, header.custom))
     return region, sums.without_totals(series, list(parts), header, request)
 
 

@@ -51,14 +51,14 @@ def best(options: list[Counts], request: Request) -> Counts:
     if not first.sure:
         request.warn(
             f"The column {first.heading!r} is read as {measure}. Confirm that with "
-            f"columns={ ({measure: first.heading}) }, or put None to leave it out. If it is "
+            f"columns={ ({measure: first.name}) }, or put None to leave it out. If it is "
             "people ill on each date, name it under 'active'."
         )
     return first
 
 
 def _which_column(rivals: list[Counts]) -> ValueError:
-    measure, headings = rivals[0].measure, [one.heading for one in rivals]
+    measure, headings = rivals[0].measure, [one.name for one in rivals]
     sizes = np.array([one.table.sum().sum() for one in rivals])
     overlap = sizes.min() > 0.9 * sizes.max() or (len(sizes) > 2 and sizes.sum() == 2 * sizes.max())
     add = f" If they count different people, add them with columns={ ({measure: headings}) }."
@@ -77,7 +77,7 @@ def _without_flag(options: list[Counts], request: Request) -> list[Counts]:
         if flag.table.sum().sum() < 0 or (beside_counts and flag.table.max().max() <= 1):
             request.warn(
                 f"The column {flag.heading!r} seems to hold codes, and is left out. If it holds "
-                f"counts, pass columns={ ({flag.measure: flag.heading}) }."
+                f"counts, pass columns={ ({flag.measure: flag.name}) }."
             )
             return others
     return options

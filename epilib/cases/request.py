@@ -87,12 +87,23 @@ class Request:
         """What each heading says of the region. In Guinea, "Cases_Guinea" are simply cases."""
         letters = fold("".join(self.region[:1])).replace(" ", "")
         name = re.compile(rf"\b{' ?'.join(letters)}\b")
-        spaced = list(map(words.spaced, headings))
-        found = {i: m for i, text in enumerate(spaced) if (m := words.meaning(name.sub("", text)))}
-        own = {i: one for i, one in found.items() if name.search(spaced[i])}
-        # Plain "Cases" beside "Cases_Guinea" are everybody's, and so are the plain "Deaths".
-        twins = any(one.sure and one in own.values() for i, one in found.items() if i not in own)
-        return own if twins and self.region != ("all",) else found
+        own, plain = {}, {}
+        for i, text in enumerate(map(words.spaced, headings)):
+            if name.search(text) and (one := words.meaning(name.sub("", text))):
+                own[i] = one
+            elif one := words.meaning(text):
+                plain[i] = one
+        in_rows = any(words.place_rank(one) in range(words.SMALLEST_PLACE + 1) for one in headings)
+        if in_rows or words.is_total("".join(self.region[:1])):  # it is in a heading by chance
+            return own | plain
+        # Plain "Cases" beside "Cases_Guinea" are everybody's, and then so are the plain "Deaths".
+        kinds = {(one.measure, one.cumulative is False) for one in own.values()}
+        if any(
+            one.sure and (one.measure, one.cumulative is False) in kinds for one in plain.values()
+        ):
+            return own
+        taken = {one.measure for one in own.values() if one.sure}
+        return own | {i: one for i, one in plain.items() if one.measure not in taken}
 
     def tell(self, topic: str, sentence: str) -> None:
         """Add to the account of how the file was read."""

@@ -16,6 +16,7 @@ _MOST_UNKNOWN = 0.2  # or as many as this; but so may a real place hold just ove
 _SELDOM = 0.1  # a share of the dates
 _ENOUGH_DATES = 10  # on which every part has a count, for the other dates to be set aside
 _NO_COINCIDENCE = 100  # fewer cases than this may equal a sum by chance
+_TOO_FEW = 20  # and fewer than this are not even worth a warning
 _OR_ADD = "If they count different people, add them up with duplicates='sum'."
 
 
@@ -88,6 +89,8 @@ def _to_add(family: pd.DataFrame, above: Labels, header: Header, request: Reques
     """
     jhu = header.publisher == "JHU"  # its row with no province is the mainland, and no total
     called_total = [name for name in family if is_total(name) or not (name or jhu)]
+    if header.publisher == "SPF" and "0" in family:  # its code for both sexes, or all ages
+        called_total.append("0")
     places = [name for name in family if name not in called_total]
     if not above and (twice := words.overlapping(places)):
         places = [name for name in places if name not in twice]
@@ -187,7 +190,7 @@ def _doubt_largest(both: pd.DataFrame, place: Labels, others: int, request: Requ
             f"All {others + 1} have the same counts. If each repeats the total, read one alone "
             f"with {alone}. They are added; duplicates='sum' confirms that."
         )
-    if own.sum() < _NO_COINCIDENCE or (others == 1 and not _copies(own, rest)):
+    if own.sum() < _TOO_FEW or (others == 1 and not _copies(own, rest)):
         return
     miss = (own - rest).abs().sum() / own.sum()
     near = miss <= _MOST_UNKNOWN or own[own == rest].nunique() >= max(own.nunique() / 5, 10)
@@ -199,7 +202,8 @@ def _doubt_largest(both: pd.DataFrame, place: Labels, others: int, request: Requ
         f"The rows of {place[-1]!r} are near the sum of the others. If they are their total, "
         f"read them alone with {alone}."
     )
-    if others > 1 and ((near and adds_more) or (above and miss <= _MOST_UNKNOWN / 2)):
+    many = own.sum() >= _NO_COINCIDENCE
+    if many and others > 1 and ((near and adds_more) or (above and miss <= _MOST_UNKNOWN / 2)):
         raise ValueError(f"{doubt} {_OR_ADD}")
-    if near or (adds_more and miss <= 2 * _MOST_UNKNOWN):
+    if (near and (many or above)) or (many and adds_more and miss <= 2 * _MOST_UNKNOWN):
         request.warn(f"{doubt} They are added to the others; duplicates='sum' confirms that.")

@@ -51,6 +51,13 @@ def _separator(lines: list[str]) -> str:
         return most if most > 1 and len(rows) > 1 else 0, len(rows)
 
     best = max("\t;,|", key=merit)
+    if (
+        best == "\t"
+        and lines[1:]
+        and best not in lines[0]
+        and len({len(line.split()) for line in lines}) == 1
+    ):
+        return " "  # the headings have spaces between them, and the rows tabs
     unsplit = sum(best not in line and " " in line.strip() for line in lines)
     return " " if merit(best)[0] == 0 and unsplit > merit(best)[1] else best
 

@@ -20,6 +20,7 @@ class Counts(NamedTuple):
 
     source: str
     heading: str  # the source again, if each column is headed by a date
+    name: str  # what chooses it in columns=
     table: pd.DataFrame
     measure: str
     said: bool | None  # whether the heading says that it is cumulative
@@ -87,7 +88,8 @@ def case_table(found: dict[str, Counts], both_kinds: bool, request: Request) -> 
         if one.table.empty:
             request.warn(f"The column {one.heading!r} has no counts.")
     if not (found := {name: one for name, one in found.items() if one.table.size}):
-        raise ValueError("The file has no counts for these dates and this region.")
+        problem = "The file has no counts for these dates and this region."
+        raise ValueError(" ".join([problem, *request.doubts]))
     counted = [_over_the_years(one, request) for one in found.values() if one.measure != "active"]
     kinds = _kinds(counted, both_kinds, request)
     columns = {
@@ -150,6 +152,8 @@ def _kinds(found: list[Counts], both_kinds: bool, request: Request) -> dict[str,
         if kind is None:
             others = {*stated, *kinds.values()} - {None}
             like = others.pop() if len(others) == 1 and not both_kinds else None
+            if any(other.said and kinds.get(other.measure) is False for other in found):
+                one, like = _as_period_total(one), False
             kind, reason, sure = _judged(one, like)
         kinds[name], verdict = kind, f"{_READ_AS[kind].format(one.heading)} {reason}"
         request.tell(name.capitalize(), verdict)
@@ -157,9 +161,14 @@ def _kinds(found: list[Counts], both_kinds: bool, request: Request) -> dict[str,
             advice = f"Pass cumulative={ ({name: kind}) } to confirm that, or else {not kind}."
             request.warn(f"{verdict} {advice}")
         if name == "confirmed" and not kind and one.said is None and "+" not in one.heading:
-            ill = {"active": one.heading}
+            ill = {"active": one.name}
             request.tell("Confirmed", f"If it is people ill on each date, pass columns={ill}.")
     return kinds
+
+
+def _as_period_total(counts: Counts) -> Counts:
+    """Where one "total" is that of a week or a day, the word says nothing in other headings."""
+    return counts if words.has(counts.heading, "running") else counts._replace(said=None)
 
 
 def _judged(counts: Counts, like: bool | None) -> Verdict:
@@ -172,7 +181,8 @@ def _judged(counts: Counts, like: bool | None) -> Verdict:
     if no_total and counts.said is None and not counts.sure and words.has(heading, "maybe_active"):
         raise ValueError(
             f"{shown} could be people ill on each date, or new cases. If they are ill now, pass "
-            f"columns={ ({'active': heading}) }; if new, cumulative={ ({counts.measure: False}) }."
+            f"columns={ ({'active': counts.name}) }; if new, "
+            f"cumulative={ ({counts.measure: False}) }."
         )
     said = counts.said is not None
     if verdict := _by_heading(counts, shape) if said else _by_numbers(counts, shape, like):
@@ -206,7 +216,8 @@ def _by_numbers(counts: Counts, shape: Shape, like: bool | None) -> Verdict | No
     if not counts.table.dropna(how="all").iloc[:-1].any(axis=None):
         return Verdict(like is not False, "Either reading gives the same table.", sure=True)
     if shape.cumulative is False or (like is False and shape.falls and not shape.cumulative):
-        return Verdict(False, "It falls more than a total would.", sure=True)
+        sure = not _may_be_corrected(shape, like)
+        return Verdict(False, "It falls more than a total would.", sure)
     # A case table's own heading is "confirmed", and a case table is cumulative.
     expected = bool(like) or words.has(counts.heading, "usually_total")
     if shape.cumulative:
@@ -223,6 +234,14 @@ def _by_numbers(counts: Counts, shape: Shape, like: bool | None) -> Verdict | No
         reason = "That is usual with dates across the top, and it seldom falls."
         return Verdict(True, reason, sure=False)
     return None
+
+
+def _may_be_corrected(shape: Shape, like: bool | None) -> bool:
+    """A small total falls steeply when cases are withdrawn. But it stands still, and is never 0."""
+    values = np.trim_zeros(shape.values, "f")
+    steps = np.diff(values)
+    often_still = (steps == 0).sum() >= max(3, (steps != 0).sum() / 2)
+    return bool(values.all() and (often_still or (like and shape.falls < 5)))
 
 
 def holes(table: pd.DataFrame) -> pd.DataFrame:

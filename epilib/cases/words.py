@@ -49,7 +49,8 @@ def spaced(heading: str) -> str:
     """A heading folded, with spaces between words that are run together as in ``NewCases``."""
     apart = fold(re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", heading))
     apart = re.sub(r" by ?\w+ date$", "", apart)  # "cases by report date" are not dates
-    apart = re.sub(r"\b((year )?to date|so far)\b", "cumulative", apart)
+    apart = re.sub(r"\b((year )?to date|so far|last available)\b", "cumulative", apart)
+    apart = re.sub(r" and (?=suspected|probable)", " ", apart)  # these are no second measure
     apart = re.sub(r"\banzahl tot\b", "anzahl tote", apart)  # German for dead, not for total
     return apart if any(map(str.isalpha, heading)) else ""
 

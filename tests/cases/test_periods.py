@@ -111,3 +111,8 @@ def test_weeks_named_without_their_year_are_read_as_the_error_advises(read):
     with pytest.raises(ValueError, match=r"columns={'date': \['Year', 'WEEK'\]}"):
         read(*lines, columns={"date": "WEEK"})
     assert read(*lines, columns={"date": ["Year", "WEEK"]}).index[-1] == pd.Timestamp("2019-01-06")
+
+
+def test_headings_may_have_spaces_between_them_and_rows_tabs(read):
+    cases = read("week    new_cases state", "199001\t1\t  0", "199002\t5\t  0")
+    assert list(cases.confirmed) == [1, 6]

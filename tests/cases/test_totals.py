@@ -546,3 +546,85 @@ def test_a_region_of_the_world_is_read_as_the_error_advises(read):
 def test_all_places_for_one_disease(read):
     lines = table("disease,state", PARTS, "Measles,") + table("", PARTS, "Mumps,")[1:]
     assert read(*lines, region=("all", "Measles")).confirmed.iloc[-1] == 171
+
+
+@pytest.mark.parametrize("national", ["Total cases", "Cases", "New cases"])
+def test_a_places_own_column_comes_before_the_nations(read, national):
+    lines = weekly(f"Cases Ohio,Cases Texas,{national}", ["10,1,11", "20,2,22"])
+    assert read(*lines, region="Ohio", cumulative=True).confirmed.iloc[-1] == 20
+
+
+@pytest.mark.parametrize(
+    ("heading", "rows"),
+    [
+        ("cases", [2, 7, 7, 2, 3, 3, 2, 2]),
+        ("cases,total deaths", ["2,0", "7,0", "3,1", "5,1", "4,1", "2,1"]),
+    ],
+)
+def test_a_small_count_that_is_never_zero_may_be_a_corrected_total(warned_of, heading, rows):
+    lines = weekly(heading, rows)
+    assert "to confirm that, or else True" in warned_of(*lines)[1]
+    assert warned_of(*lines, cumulative={"confirmed": True})[0].confirmed.iloc[-1] == 2
+
+
+def test_frances_code_for_both_sexes_is_not_added_to_them(warned_of):
+    rows = {"13": (20, 7, 6), "14": (52, 26, 19)}
+    lines = [f"{sex};2020-03-{day};{n}" for day in rows for sex, n in enumerate(rows[day])]
+    cases, said = warned_of("sexe;jour;deces", *lines, cumulative=True)
+    assert (cases.deaths.iloc[-1], "'0' are read as the total" in said) == (52, True)
+
+
+def test_a_small_row_just_above_the_rest_is_added_with_a_warning(warned_of):
+    lines = table("sex", {"B": (12, 20, 20), "M": (6, 10, 10), "F": (5, 8, 7)})
+    assert "'B' are near the sum of the others" in warned_of(*lines)[1]
+
+
+def test_a_kind_of_row_may_be_chosen_as_the_region(read):
+    lines = ["date,status,cases", "2020-03-13,confined,3", "2020-03-14,confined,8"]
+    cases = read(*lines, "2020-03-14,convalescent,1", region="confined")
+    assert (list(cases.active), cases.confirmed.count()) == ([3, 8], 0)
+
+
+def test_a_region_is_found_under_an_unknown_heading(read):
+    lines = ["geo,date,total cases", "CH,2020-03-13,1", "CH,2020-03-14,2", "ZH,2020-03-15,90"]
+    assert read(*lines, region="CH").confirmed.iloc[-1] == 2
+
+
+def test_where_one_total_is_the_weeks_so_is_the_other(warned_of):
+    rows = ["50,2", "9,0", "60,0", "8,0", "70,0", "7,3"]
+    cases, _ = warned_of(*weekly("total cases,total deaths", rows))
+    assert list(cases.iloc[-1].dropna()) == [204, 5]
+
+
+def test_rival_kinds_of_row_are_chosen_as_the_error_advises(read):
+    kinds = {"Cumulative probable cases": (2, 3, 4), "Cumulative suspected cases": (5, 8, 9)}
+    lines = ["Indicator,date,value", *table("", kinds)[1:]]
+    offers = advice(read, lines, "columns")
+    assert [read(*lines, columns=one).confirmed.iloc[-1] for one in offers] == [4, 13]
+
+
+def test_rival_columns_beside_kinds_of_row_are_chosen_as_the_error_advises(read):
+    lines = ["type,date,total,sum", "cases,2020-03-13,4,40", "cases,2020-03-14,6,60"]
+    assert read(*lines, columns=advice(read, lines, "columns")[0]).confirmed.iloc[-1] == 6
+
+
+def test_the_last_available_count_is_a_running_total(read):
+    lines = weekly("last_available_confirmed,new_confirmed", ["1,0", "2,1", "6,4"])
+    assert read(*lines).confirmed.iloc[-1] == 6
+
+
+def test_suspected_deaths_are_still_deaths(warned_of):
+    cases, _ = warned_of(*weekly("Cumulative confirmed and suspected deaths", [3, 8]))
+    assert cases.deaths.iloc[-1] == 8
+
+
+def test_a_file_left_with_no_counts_says_which_rows_went(read):
+    with pytest.raises(ValueError, match="no counts.*name no region, and are left out: 2"):
+        read("date,province,total cases", "2020-03-14,,34", "2020-03-14,Chaco,", region="all")
+
+
+@pytest.mark.parametrize(("heading", "name"), [("state", "Total"), ("country", "NO")])
+def test_a_region_whose_name_is_a_word_of_a_heading_keeps_every_column(read, heading, name):
+    lines = [f"{heading},date,total no of cases,new cases,new deaths"]
+    lines += [f"{name},2020-03-13,5,5,1", f"{name},2020-03-14,9,4,1"]
+    assert list(read(*lines, region=name).iloc[-1].dropna()) == [9, 2]
