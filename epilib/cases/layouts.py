@@ -10,9 +10,9 @@ from epilib.cases import dates, regions, sums, words
 from epilib.cases.header import Header
 from epilib.cases.numerals import as_text, is_number, is_unknown, read_counts
 from epilib.cases.request import Request
+from epilib.cases.series import Counts
 from epilib.cases.sheets import Labels, Sheet, distinct
 from epilib.cases.tables import listed
-from epilib.cases.totals import Counts
 from epilib.cases.words import Meaning, fold
 
 

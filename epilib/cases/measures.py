@@ -4,10 +4,11 @@ import numpy as np
 import pandas as pd
 
 from epilib.cases import words
+from epilib.cases.cumulative import shape_of
 from epilib.cases.header import Header
 from epilib.cases.request import Request
+from epilib.cases.series import Counts
 from epilib.cases.tables import listed
-from epilib.cases.totals import Counts, shape_of
 from epilib.cases.words import Meaning
 
 

@@ -11,10 +11,11 @@ from epilib.cases.header import Header, find_header, find_labels, likeliest_head
 from epilib.cases.layouts import read_series
 from epilib.cases.patients import is_line_list
 from epilib.cases.request import RegionNotFound, Request, about
+from epilib.cases.series import Counts
 from epilib.cases.sheets import Sheet
 from epilib.cases.sources import Files, open_sheets
 from epilib.cases.tables import MEASURES, listed
-from epilib.cases.totals import Counts, case_table
+from epilib.cases.totals import case_table
 from epilib.cases.words import fold
 from epilib.errors import unknown
 

@@ -98,9 +98,7 @@ class Request:
             return own | plain
         # Plain "Cases" beside "Cases_Guinea" are everybody's, and then so are the plain "Deaths".
         kinds = {(one.measure, one.cumulative is False) for one in own.values()}
-        if any(
-            one.sure and (one.measure, one.cumulative is False) in kinds for one in plain.values()
-        ):
+        if kinds & {(one.measure, one.cumulative is False) for one in plain.values() if one.sure}:
             return own
         taken = {one.measure for one in own.values() if one.sure}
         return own | {i: one for i, one in plain.items() if one.measure not in taken}

@@ -6,9 +6,9 @@ import pandas as pd
 from epilib.cases import words
 from epilib.cases.header import Header
 from epilib.cases.request import Request
+from epilib.cases.series import Counts, holes
 from epilib.cases.sheets import Labels
 from epilib.cases.tables import listed
-from epilib.cases.totals import Counts, holes
 from epilib.cases.words import fold, is_total
 
 _TOLERANCE = 0.02  # a published total may include a few cases whose place or age is unknown
@@ -105,7 +105,8 @@ def _to_add(family: pd.DataFrame, above: Labels, header: Header, request: Reques
     if subtotals:
         request.tell("Rows", f"No sum is added to its parts: {listed(map(repr, subtotals))}.")
 
-    both, place = _beside(family[suspect], family[others]), (*above, suspect)
+    parts, place = family[others], (*above, suspect)
+    both = _beside(family[suspect], parts)
     own, rest, label = both.own.sum(), both.rest.sum(), ", ".join(filter(None, place))
     hinted = bool(called_total) or fold(suspect) in map(fold, above)
     if _is_sum(both.own, both.rest, both.second.fillna(0), hinted):
@@ -114,7 +115,7 @@ def _to_add(family: pd.DataFrame, above: Labels, header: Header, request: Reques
             request.tell("Rows", said)
         else:
             request.warn(said)
-        misses_dates = family[suspect].count() < family[others].notna().any(axis=1).sum()
+        misses_dates = family[suspect].count() < parts.notna().any(axis=1).sum()
         return others if misses_dates and both.own.equals(both.rest) else [suspect]
     if len(called_total) == 1 and own >= (both.second.sum() if suspect else rest):
         request.warn(
@@ -125,20 +126,16 @@ def _to_add(family: pd.DataFrame, above: Labels, header: Header, request: Reques
 
     added = places + [name for name in called_total if "total" not in fold(name)]
     if suspect in added and not (called_total or jhu) and request.duplicates != "sum":
-        _doubt_largest(both, place, len(others), request)
+        _doubt_largest(both, place, parts, request)
     if suspect in added and (called_total or (hinted and own > rest)):
         request.warn(f"The rows of {label!r} are not the sum of the others, and are added to them.")
     return added
 
 
 def _beside(own: pd.Series, others: pd.DataFrame) -> pd.DataFrame:
-    """A row's ``own`` counts, beside the ``rest`` together and the ``second`` largest alone.
-
-    On a date that is not ``whole``, one of the rest has no count.
-    """
+    """A row's ``own`` counts, beside the ``rest`` together and the ``second`` largest alone."""
     rest, second = others.sum(axis=1, min_count=1), others[others.sum().idxmax()]
     both = pd.DataFrame({"own": own, "rest": rest, "second": second})
-    both["whole"] = ~holes(others).any(axis=1)
     return both[own.notna() & rest.notna()]
 
 
@@ -180,30 +177,35 @@ def _is_sum(own: pd.Series, rest: pd.Series, second: pd.Series, hinted: bool) ->
     return hinted or (in_step and has_parts and (times == 1 or not in_proportion))
 
 
-def _doubt_largest(both: pd.DataFrame, place: Labels, others: int, request: Request) -> None:
+def _doubt_largest(
+    both: pd.DataFrame, place: Labels, others: pd.DataFrame, request: Request
+) -> None:
     """A row near the sum of the rest may be their total, or a place with half of the cases."""
-    both = both[both.whole.eq(True) if both.whole.sum() >= _ENOUGH_DATES else both.second.notna()]
-    own, rest = both.own, both.rest
-    alone = f"region={tuple(filter(None, place))}"
-    if others > 1 and own.sum() >= _NO_COINCIDENCE and rest.equals(own * others):
+    alone, count = f"region={tuple(filter(None, place))}", others.shape[1]
+    if count > 1 and both.own.sum() >= _NO_COINCIDENCE and both.rest.equals(both.own * count):
         request.warn(
-            f"All {others + 1} have the same counts. If each repeats the total, read one alone "
+            f"All {count + 1} have the same counts. If each repeats the total, read one alone "
             f"with {alone}. They are added; duplicates='sum' confirms that."
         )
-    if own.sum() < _TOO_FEW or (others == 1 and not _copies(own, rest)):
+    if both.own.sum() < both.rest.sum() / 2:
+        return
+    whole = ~holes(others).any(axis=1).reindex(both.index)  # the dates on which none is missing
+    both = both.loc[whole if whole.sum() >= _ENOUGH_DATES else both.second.notna(), ["own", "rest"]]
+    own, rest = both.own, both.rest
+    if own.sum() < _TOO_FEW or (count == 1 and not _copies(own, rest)):
         return
     miss = (own - rest).abs().sum() / own.sum()
     near = miss <= _MOST_UNKNOWN or own[own == rest].nunique() >= max(own.nunique() / 5, 10)
     # A total is seldom below its parts, and nor is what it adds from one date to the next.
     above = (own < rest).mean() <= _SELDOM
-    new = both[["own", "rest"]].diff() if (own.diff() < 0).mean() <= _SELDOM else both
+    new = both.diff() if (own.diff() < 0).mean() <= _SELDOM else both
     adds_more = (new.own < new.rest).sum() < _SELDOM * (new.own > new.rest).sum()
     doubt = (
         f"The rows of {place[-1]!r} are near the sum of the others. If they are their total, "
         f"read them alone with {alone}."
     )
     many = own.sum() >= _NO_COINCIDENCE
-    if many and others > 1 and ((near and adds_more) or (above and miss <= _MOST_UNKNOWN / 2)):
+    if many and count > 1 and ((near and adds_more) or (above and miss <= _MOST_UNKNOWN / 2)):
         raise ValueError(f"{doubt} {_OR_ADD}")
     if (near and (many or above)) or (many and adds_more and miss <= 2 * _MOST_UNKNOWN):
         request.warn(f"{doubt} They are added to the others; duplicates='sum' confirms that.")
