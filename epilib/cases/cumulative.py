@@ -107,9 +107,13 @@ def _as_period_total(counts: Counts) -> Counts:
 
 def _judged(counts: Counts, like: bool | None) -> Verdict:
     """Whether it is cumulative, by custom, heading or numbers. The other columns are ``like``."""
-    if counts.custom is not None and counts.said in (None, counts.custom):
-        return Verdict(counts.custom, "That is its publisher's custom.", sure=True)
+    if counts.custom and counts.said is not False:
+        return Verdict(True, "That is its publisher's custom.", sure=True)
     shape, heading = shape_of(counts.table), counts.heading
+    if counts.custom is False and not counts.said:  # others borrow ECDC's headings for totals
+        if shape.cumulative and shape.rises >= _BEYOND_DOUBT:
+            return Verdict(True, "It keeps rising.", sure=False)
+        return Verdict(False, "That is its publisher's custom.", sure=not shape.cumulative)
     shown = f"{counts.source}: {heading!r} ({listed((f'{v:.10g}' for v in shape.values), 6)})"
     no_total = shape.erratic or (shape.falls and not shape.cumulative and not like)
     if no_total and counts.said is None and not counts.sure and words.has(heading, "maybe_active"):

@@ -42,7 +42,9 @@ class Header:
         names = {fold(heading).replace(" ", "") for heading in self.headings}
         if "jour" in names and names & {"sexe", "clage90"}:
             return "SPF"  # Santé publique France
-        return "JHU" if "countryregion" in names else "ECDC" if "daterep" in names else None
+        if "daterep" in names and names & {"deaths", "geoid", "countriesandterritories"}:
+            return "ECDC"
+        return "JHU" if "countryregion" in names else None
 
     @property
     def custom(self) -> bool | None:
@@ -181,6 +183,10 @@ def _find_times(header: Header, request: Request) -> bool:
     if "month" in units and "day" in units and words.has(row[units["day"]], "any_unit"):
         del units["day"]  # "time" counts from the start, and is no day of the month
     dates = [i for i in timed if words.time_unit(row[i]) == "date"]
+    if "day" in units and all(len(set(header.cells(i))) == 1 for i in dates):
+        cells = set(header.cells(units["day"], HEAD_ROWS))
+        if len(cells) > 1 and all(is_date(cell) and ":" not in cell[:3] for cell in cells):
+            dates = [units["day"]]  # the other says only when the file was made
     if not dates and "year" not in units:  # real dates are better than day or week numbers
         dates = [i for i in header.free() if words.place_rank(row[i]) is None]
         dates = [i for i in dates if any(map(is_date, header.cells(i, 1)))]

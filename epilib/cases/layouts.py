@@ -33,13 +33,14 @@ def read_series(sheet: Sheet, header: Header, request: Request) -> tuple[str, li
 
     parts = {part: at for at, part in enumerate(dict.fromkeys(part_of.values()))}
     part = rows.label.map({i: parts[one] for i, one in part_of.items()}).to_numpy(int)
+    unnamed = [at for one, at in parts.items() if len(parts) > 1 and not one[-1]]
     series = []
     for kind, meaning in kinds.items():
         own = (rows.label.map(kind_of) == kind).to_numpy() if kind else slice(None)
         if header.wide:
-            tables = [_turned_round(days, part[own], values[own], request)]
+            tables = [_turned_round(days, part[own], values[own], unnamed, request)]
         else:
-            tables = _by_date(days[own], part[own], values[own], request)
+            tables = _by_date(days[own], part[own], values[own], unnamed, request)
         for i, table in zip(header.counts, tables, strict=False):  # a wide table is one series
             heading = kind if header.wide else f"{kind} {header.headings[i]}".strip()
             measure, said, sure = meaning or header.counts[i]
@@ -160,17 +161,25 @@ def _check_slipped(rows: pd.DataFrame, sheet: Sheet, header: Header) -> None:
 
 
 def _turned_round(
-    days: pd.DatetimeIndex, parts: np.ndarray, values: np.ndarray, request: Request
+    days: pd.DatetimeIndex,
+    parts: np.ndarray,
+    values: np.ndarray,
+    unnamed: list[int],
+    request: Request,
 ) -> pd.DataFrame:
     """A wide table as one of dates by parts. If either repeats, it is made long first."""
     if days.is_unique and pd.Index(parts).is_unique:
         return pd.DataFrame(values.T, days, parts, copy=False).sort_index()
     long = values.T.reshape(-1, 1)
-    return _by_date(days.repeat(len(parts)), np.tile(parts, len(days)), long, request)[0]
+    return _by_date(days.repeat(len(parts)), np.tile(parts, len(days)), long, unnamed, request)[0]
 
 
 def _by_date(
-    days: pd.DatetimeIndex, parts: np.ndarray, values: np.ndarray, request: Request
+    days: pd.DatetimeIndex,
+    parts: np.ndarray,
+    values: np.ndarray,
+    unnamed: list[int],
+    request: Request,
 ) -> list[pd.DataFrame]:
     """For each column of a long table's ``values``, a table of dates by parts."""
     day, index = pd.factorize(days, sort=True)
@@ -179,7 +188,8 @@ def _by_date(
         groups = pd.DataFrame(values).groupby([parts, day])
         if request.duplicates is None:
             for j in range(values.shape[1]):
-                _check_duplicates(groups[j].agg(["size", "min", "max", "sum"]), index, request)
+                rows = groups[j].agg(["size", "min", "max", "sum"])
+                _check_duplicates(rows, index, unnamed, request)
         how = request.duplicates or "last"
         settled = groups.sum(min_count=1) if how == "sum" else groups.agg(how)
         cell, values = np.unique(cell), settled.to_numpy()
@@ -189,16 +199,22 @@ def _by_date(
     return [pd.DataFrame(table.T, index, copy=False) for table in tables]
 
 
-def _check_duplicates(rows: pd.DataFrame, index: pd.DatetimeIndex, request: Request) -> None:
+def _check_duplicates(
+    rows: pd.DataFrame, index: pd.DatetimeIndex, unnamed: list[int], request: Request
+) -> None:
     differ = rows["min"] < rows["max"]
     # Part by part, since two places with one name may be the only ones to clash.
     clashing = (rows["size"] * differ).groupby(level=0).sum()
     with_cases = (rows["size"] * (rows["max"] > 0)).groupby(level=0).sum()
-    if (clashing > np.maximum(2, with_cases * 2 / 3)).any():
+    if len(parts := clashing.index[clashing > np.maximum(2, with_cases * 2 / 3)]):
         if (2 * rows["max"] == rows["sum"])[differ].all():
             advice = "One is always the sum of the others, so remove either it or them."
         elif (rows["min"] > 0.9 * rows["max"])[differ].all():
             advice = "They look like revisions: pass duplicates='first' or duplicates='last'."
+        elif parts.isin(unnamed).any():
+            advice = (
+                "It has no name, so one may be a total. If the first is, pass duplicates='first'."
+            )
         else:
             advice = "If they count different people, add them up with duplicates='sum'."
         raise ValueError(

@@ -39,6 +39,7 @@ def best(options: list[Counts], request: Request) -> Counts:
     if len(request.named(measure)) > 1:
         return _added(options)
     options, wanted = _without_flag(options, request), request.kind_of(measure)
+    options = [one for one in options if one.table.any().any()] or options  # 0s: not yet in use
     if wanted is None and any(one.said is False for one in options):
         options = [  # beside "New cases", a plain "Cases" is the total
             one._replace(said=True) if one.said is None and not shape_of(one.table).erratic else one
@@ -124,7 +125,10 @@ def tell_left(header: Header, found: dict[str, Counts], has_cases: bool, request
     whole = [i for i in header.free() if "".join(header.cells(i)).isdecimal()]
     unread = [i for i in whole if words.has(header.headings[i], "confirmed")] + header.numbers()
     if unread := [i for i in dict.fromkeys(unread) if not words.meaning(header.headings[i])]:
+        first = header.headings[unread[0]]
+        advice = f"If one counts cases, name it as in columns={ ({'confirmed': first}) }."
+        if unread[1:] and not words.has(first, "confirmed"):  # the first is no likelier than any
+            advice = "If one counts cases, name it under 'confirmed' in columns=."
         request.warn(
-            f"No column is read as confirmed, and {header.names(unread)} went unused. If one "
-            f"counts cases, name it as in columns={ ({'confirmed': header.headings[unread[0]]}) }."
+            f"No column is read as confirmed, and {header.names(unread)} went unused. {advice}"
         )

@@ -80,8 +80,9 @@ def read_counts(cells: pd.DataFrame, request: Request) -> np.ndarray:
     if not integers and (fractions := values > np.floor(values)).any():
         request.warn(
             "Some counts are not whole numbers, and are kept as they are. "
-            f"{_first(cells, fractions)} is read as {values[fractions][0]:g}. If pandas took a "
-            "thousands mark for a decimal point, give read_cases the file itself."
+            f"{_first(cells, fractions)} is read as {values[fractions][0]:g}. They may be rates. "
+            "In a DataFrame, pandas may have taken a thousands mark for a decimal point: if so, "
+            "give read_cases the file itself."
         )
     return values
 

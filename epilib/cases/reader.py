@@ -120,7 +120,8 @@ def _no_table(header: Header, request: Request) -> ValueError:
     return ValueError(
         f"Found no column of dates with a column of counts among {listed(map(repr, headings))}. "
         "Name them in columns=, under 'date' and 'confirmed'. If each column is a region, choose "
-        "one with region=. If it has a row for each patient, use read_line_list."
+        "one with region=, or list under 'confirmed' those to add. If it has a row for each "
+        "patient, use read_line_list."
     )
 
 

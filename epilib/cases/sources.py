@@ -3,6 +3,7 @@
 import codecs
 import io
 import os
+import re
 import zipfile
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
@@ -22,7 +23,7 @@ File: TypeAlias = (
 Files: TypeAlias = File | Sequence[File | Mapping[str, object]] | Mapping[str, object]
 
 SIZE_LIMIT = 500_000_000
-_NOT_TABLES = (b"\xd0\xcf\x11\xe0", b"\x1f\x8b", b"%PDF", b"\x89PNG", b"\xff\xd8", b"{", b"[{")
+_NOT_TABLES = (b"\xd0\xcf\x11\xe0", b"\x1f\x8b", b"%PDF", b"\x89PNG", b"\xff\xd8")
 _WRONG_FORMAT = (
     "It is neither a table in text nor a sound .xlsx workbook. Unpack it if it is an archive, or "
     "open it in a spreadsheet and save it as .xlsx or .csv, without a password."
@@ -89,6 +90,13 @@ def _sheets(name: str, source: Any, tab: str | None, encoding: str | None) -> li
         return _workbook(name, io.BytesIO(content), tab)
     if content.startswith(_NOT_TABLES):
         raise ValueError(_WRONG_FORMAT)
+    if re.match(rb'\s*(\[\s*)?\{\s*"', content):
+        raise ValueError(
+            "It is JSON, which is neither a table in text nor a workbook. Read it with "
+            "pandas.read_json, and pass the DataFrame."
+        )
+    if re.match(rb"version \S+git-lfs", content):
+        raise ValueError("It is only a Git LFS pointer. Download the file that it points to.")
     return [Sheet(name, TextTable(content, encoding))]
 
 

@@ -19,6 +19,8 @@ def case_table(found: dict[str, Counts], both_kinds: bool, request: Request) -> 
         raise ValueError(" ".join([problem, *request.doubts]))
     counted = [_over_the_years(one, request) for one in found.values() if one.measure != "active"]
     kinds = which_are_cumulative(counted, both_kinds, request)
+    if both_kinds and any(kinds[one.measure] and holes(one.table).any().any() for one in counted):
+        request.warn("Some places miss dates. To add up the new counts, pass cumulative=False.")
     columns = {
         one.measure: _total(one, request) if kinds[one.measure] else _accumulated(one, request)
         for one in counted

@@ -193,3 +193,30 @@ def test_the_last_available_count_is_a_running_total(read):
 def test_suspected_deaths_are_still_deaths(warned_of):
     cases, _ = warned_of(*weekly("Cumulative confirmed and suspected deaths", [3, 8]))
     assert cases.deaths.iloc[-1] == 8
+
+
+@pytest.mark.parametrize(("days", "last"), [(31, 310), (12, 780)])
+def test_ecdcs_heading_does_not_vouch_for_counts_that_keep_rising(warned_of, days, last):
+    lines = [f"2020-03-{day:02},{10 * day},CU" for day in range(1, days + 1)]
+    cases, said = warned_of("DateRep,Cases,GeoId", *lines)
+    assert (cases.confirmed.iloc[-1], "to confirm that" in said) == (last, True)
+
+
+def test_one_of_several_unknown_columns_is_not_offered_as_the_cases(warned_of):
+    _, said = warned_of(*weekly("swabs,found,total deaths", ["50,4,1", "90,9,2"]))
+    assert "'swabs', 'found' went unused. If one counts cases, name it under" in said
+
+
+def test_a_stamp_that_never_changes_is_not_the_date(read):
+    lines = [f"{day}.03.2020;3;2020-11-26T08:00" for day in (13, 14)]
+    assert read("time;new cases;Timestamp", *lines).index[-1].isoformat()[:10] == "2020-03-14"
+
+
+def test_one_of_ecdcs_headings_does_not_make_a_file_its_own(warned_of):
+    lines = [f"2020-03-{day:02},{10 * day}" for day in range(1, 13)]
+    assert warned_of("DateRep,Cases", *lines)[0].confirmed.iloc[-1] == 120
+
+
+def test_a_column_of_zeros_gives_way_to_one_with_counts(read):
+    cases = read(*weekly("total cases,confirmed", ["0,18", "0,19"]))
+    assert list(cases.confirmed) == [18, 19]

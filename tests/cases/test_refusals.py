@@ -194,3 +194,16 @@ def test_files_of_different_regions_are_not_joined():
     deaths = b"country,date,total deaths\nChile,2020-03-11,1"
     with pytest.raises(ValueError, match="different regions: 'Cuba', 'Chile'"):
         read_cases([cases, deaths])
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ('[{"date": "2020-03-13", "cases": 3}]', "It is JSON"),
+        ('{\n  "cases": [3]\n}', "It is JSON"),
+        ("version https://git-lfs.github.com/spec/v1\noid sha256:00\nsize 9", "LFS pointer"),
+    ],
+)
+def test_a_download_that_is_no_table_is_named_for_what_it_is(read, text, cause):
+    with pytest.raises(ValueError, match=cause):
+        read(text)

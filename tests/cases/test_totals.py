@@ -443,3 +443,17 @@ def test_a_region_whose_name_is_a_word_of_a_heading_keeps_every_column(read, hea
     lines = [f"{heading},date,total no of cases,new cases,new deaths"]
     lines += [f"{name},2020-03-13,5,5,1", f"{name},2020-03-14,9,4,1"]
     assert list(read(*lines, region=name).iloc[-1].dropna()) == [9, 2]
+
+
+def test_places_that_miss_dates_are_added_as_the_warning_advises(read, warned_of):
+    lines = ["date,location,new cases,total cases", "2020-03-13,A,1,1"]
+    lines += ["2020-03-13,B,5,5", "2020-03-14,B,10,15"]
+    assert "pass cumulative=False" in warned_of(*lines, region="all")[1]
+    assert read(*lines, region="all", cumulative=False).confirmed.iloc[-1] == 16
+
+
+def test_a_total_and_a_remainder_with_no_names_are_not_offered_for_adding(read):
+    lines = table("state,city", {"": (91, 35, 47)}, "SP,")
+    lines += table("", PARTS | {"": (1, 1, 0)}, "SP,")[1:]
+    (choice,) = advice(read, lines, "duplicates")
+    assert read(*lines, duplicates=choice).confirmed.iloc[-1] == 173
