@@ -11,6 +11,7 @@ _Fault = tuple[pd.Timestamp, str, str, str]
 _BUSY = 10  # cases a report, at which chance hardly ever gives none
 _SUDDEN = 4  # transmission does not change a count by this factor from one report to the next
 _WHOLE = 2 / 3  # in a slide, a day with less than this share of last week's count is unfinished
+_MONTH = 365.25 / 12
 _SENTENCES = {
     "falls": "The total of {name} falls on {details}. See epilib.cases.drop_falls.",
     "gap": "Dates are missing{weekend}: {days}. See epilib.cases.fill_gaps.",
@@ -69,8 +70,17 @@ def _gaps(dates: pd.DatetimeIndex) -> Iterator[_Fault]:
     usual = time_step(dates.to_series())
     for before, step in zip(dates, (dates[1:] - dates[:-1]).days, strict=False):
         for skipped in range(1, round(step / usual)):
-            day = before + pd.Timedelta(days=skipped * usual)
+            day = _later(before, skipped, usual)
             yield day, "all", "gap", f"no row for a {day.day_name()}"
+
+
+def _later(day: pd.Timestamp, steps: int, step: int) -> pd.Timestamp:
+    """The date some ``steps`` after ``day``. Months, quarters and years go by the calendar."""
+    months = round(step / _MONTH)
+    if not months or abs(step - months * _MONTH) > 2:
+        return day + pd.Timedelta(days=steps * step)
+    later = day + pd.DateOffset(months=steps * months)
+    return later + pd.offsets.MonthEnd(0) if day.is_month_end else later
 
 
 def _in_total(name: str, cases: pd.DataFrame) -> Iterator[_Fault]:

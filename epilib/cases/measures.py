@@ -114,11 +114,19 @@ def join(pieces: list[Counts], request: Request) -> Counts:
 
 
 def tell_left(header: Header, found: dict[str, Counts], has_cases: bool, request: Request) -> None:
-    """Say which columns were not used, and warn if one of them may hold the missing cases."""
+    """Say which columns were not used, and warn if one of them may hold a missing measure."""
     used = [part for one in found.values() for part in one.heading.split(" + ")]
     rivals = [] if header.wide or header.indicator else list(header.counts)
     if left := [i for i in sorted(header.free() + rivals) if header.headings[i] not in ("", *used)]:
         request.tell("Left", f"These columns are not used: {header.names(left)}.")
+    for heading in (header.headings[i] for i in header.numbers()):
+        measure = None if words.meaning(heading) else words.measure_begun(heading)
+        if measure and measure not in {"confirmed", "active", *found, *request.columns}:
+            request.warn(
+                f"The column {heading!r} is left out. If it is a running total, pass "
+                f"columns={ ({measure: heading}) } and cumulative={ ({measure: True}) }; if new "
+                "counts, put False."
+            )
     if has_cases or "confirmed" in request.columns or header.wide:
         return
     # "Positive tests" may be cases after all, since a rate is seldom whole.

@@ -134,6 +134,11 @@ def _numbered(
             f"The file numbers its {unit}s and gives no dates, so {unit} {first:g} is put on "
             f"{_PLACEHOLDER}. Give its real date as in start='2020-03-11'."
         )
+    if unit == "year" and (end := start.year + last - first) > date.today().year:
+        request.warn(
+            f"The numbers under {heading!r} are read as years, and so run on to {end:g}. If they "
+            "are days or weeks, change that heading to 'Day' or 'Week'."
+        )
     size, kind = (_DAYS_IN[unit], "days") if unit in _DAYS_IN else (1, f"{unit}s")
     return {
         text: (start + pd.DateOffset(**{kind: int(number - first) * size})).date()

@@ -96,8 +96,9 @@ def _to_add(family: pd.DataFrame, above: Labels, header: Header, request: Reques
         places = [name for name in places if name not in twice]
         if not called_total:
             request.warn(f"These rows overlap others, and are left out: {listed(twice)}.")
-    suspect = family[called_total].sum().idxmax() if called_total else _highest(family[places])
-    subtotals = _subtotals(family[places])
+    members = family if len(places) == family.shape[1] else family[places]  # a copy may be large
+    suspect = family[called_total].sum().idxmax() if called_total else _highest(members)
+    subtotals = _subtotals(members)
     places = [name for name in places if name not in subtotals]
     others = [name for name in places if name != suspect]
     if not others or (jhu and not suspect):

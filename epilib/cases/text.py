@@ -33,7 +33,7 @@ def _encoding(start: bytes) -> str:
         return "utf-16"
     if start.count(0) > len(start) / 3:
         return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
-    if not start.decode("utf-8", "ignore").isascii():
+    if start.isascii() or not start.decode("utf-8", "ignore").isascii():
         return "utf-8-sig"
     return max(
         ("utf-8-sig", "mac_roman", "cp850"),

@@ -16,6 +16,8 @@ _RANKS = {
     name.strip(): rank for rank, names in enumerate(_FILE["places"]) for name in names.split(",")
 }
 SMALLEST_PLACE = 5
+_COUNTED = "|".join(WORDS["confirmed"] | WORDS["recovered"] | WORDS["deaths"] | WORDS["active"])
+_RUN_TOGETHER = re.compile(rf"\b(new|daily|weekly|total|cum|cumulative)({_COUNTED})\b")
 
 
 class Meaning(NamedTuple):
@@ -48,6 +50,7 @@ def fold(text: str) -> str:
 def spaced(heading: str) -> str:
     """A heading folded, with spaces between words that are run together as in ``NewCases``."""
     apart = fold(re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", heading))
+    apart = _RUN_TOGETHER.sub(r"\1 \2", apart)  # as in "newcases"
     apart = re.sub(r" by ?\w+ date$", "", apart)  # "cases by report date" are not dates
     apart = re.sub(r"\b((year )?to date|so far|last available)\b", "cumulative", apart)
     apart = re.sub(r" and (?=suspected|probable)", " ", apart)  # these are no second measure
@@ -105,6 +108,13 @@ def measure_in(text: str) -> str | None:
     if has(text, "confirmed") and (not named or {"and", "y"} & set(spaced(text).split())):
         named.append("confirmed")
     return named[0] if len(named) == 1 else None
+
+
+def measure_begun(heading: str) -> str | None:
+    """The measure with whose name a longer word begins, as in "Recuperadosnovos"."""
+    first = spaced(heading).partition(" ")[0]
+    halves = (f"{first[:cut]} {first[cut:]}" for cut in range(1, len(first)))
+    return next((one.measure for one in map(meaning, halves) if one and one.sure), None)
 
 
 def is_bare(heading: str) -> bool:

@@ -220,3 +220,20 @@ def test_one_of_ecdcs_headings_does_not_make_a_file_its_own(warned_of):
 def test_a_column_of_zeros_gives_way_to_one_with_counts(read):
     cases = read(*weekly("total cases,confirmed", ["0,18", "0,19"]))
     assert list(cases.confirmed) == [18, 19]
+
+
+def test_words_run_together_in_lower_case_are_read(read):
+    headings = "date,dailyconfirmed,totaldeceased,cumrecovered"
+    cases = read(headings, "2020-04-01,9,1,2", "2020-04-02,7,3,4")
+    assert list(cases.iloc[-1]) == [16, 4, 3, 9]
+
+
+def test_a_column_that_may_hold_the_recovered_is_not_left_out_in_silence(read, warned_of):
+    # Brazil's ministry calls its running total of recoveries "new".
+    lines = ["data;casosAcumulado;Recuperadosnovos", "2020-04-01;90;20", "2020-04-02;120;35"]
+    cases, said = warned_of(*lines)
+    assert cases.recovered.isna().all()
+    assert "columns={'recovered': 'Recuperadosnovos'} and cumulative={'recovered': True}" in said
+    cases = read(*lines, columns={"recovered": "Recuperadosnovos"}, cumulative={"recovered": True})
+    assert (list(cases.confirmed), list(cases.recovered)) == ([90, 120], [20, 35])
+    assert read(*lines, columns={"recovered": None}).recovered.isna().all()

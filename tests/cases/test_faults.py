@@ -227,3 +227,11 @@ def test_a_long_silence_before_a_catch_up_is_no_report():
     cases = from_new([*STEADY, *[0] * 20, 2100, *STEADY])
     assert faults(cases).fault.to_list() == ["no report"] * 20
     assert spread_backlogs(cases).confirmed.diff().max() == 104
+
+
+@pytest.mark.parametrize("every", ["ME", "MS", "QE", "YE", "YS", "7D", "28D"])
+def test_a_missing_report_is_named_by_the_date_that_it_would_have(every):
+    dates = pd.date_range("2003-01-01", periods=30, freq=every)
+    whole = pd.DataFrame({"confirmed": np.arange(30) * 5 + 1}, dates)
+    found = faults(whole.drop(dates[10:16]))
+    assert list(found.date[found.fault == "gap"]) == list(dates[10:16])

@@ -116,3 +116,11 @@ def test_weeks_named_without_their_year_are_read_as_the_error_advises(read):
 def test_headings_may_have_spaces_between_them_and_rows_tabs(read):
     cases = read("week    new_cases state", "199001\t1\t  0", "199002\t5\t  0")
     assert list(cases.confirmed) == [1, 6]
+
+
+def test_numbered_years_that_run_into_the_future_may_be_days(read, warned_of):
+    rows = [f"{day},{3 + day % 4}" for day in range(1, 200)]
+    _, said = warned_of("Year,new cases", *rows, start="2020-03-01")
+    assert "run on to 2218" in said and "change that heading to 'Day'" in said
+    assert read("Day,new cases", *rows, start="2020-03-01").index[-1] == pd.Timestamp("2020-09-15")
+    assert read("Year,new cases", *rows[:5], start="1990-03-01").index[-1].year == 1994
