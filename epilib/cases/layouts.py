@@ -23,7 +23,7 @@ def read_series(sheet: Sheet, header: Header, request: Request) -> tuple[str, li
     region, part_of = regions.choose(found, header, request)
     kind_of = {i: found[i][-1] if header.indicator else "" for i in part_of}
     kinds = _meanings(list(dict.fromkeys(kind_of.values())), header, request)
-    rows = rows[rows.label.isin([i for i in part_of if kind_of[i] in kinds])]
+    rows = rows[np.array([kind_of.get(i) in kinds for i in range(len(labels))])[rows.label]]
     if not header.wide:
         rows = rows[~rows.time.isin(_notes(rows, cells, request))]
     days = _days(rows, header, request)
@@ -77,9 +77,10 @@ def _labels_of_reports(
     rows: pd.DataFrame, cells: pd.DataFrame, labels: list[Labels], header: Header, request: Request
 ) -> dict[int, Labels]:
     """The labels of the rows with a date and a count. Notes must not pass for regions."""
-    times = [text for text in rows.time.unique() if re.search(r"\d", text) or dates.is_month(text)]
+    written = rows.time.cat.categories
+    times = [one for one in written if re.search(r"\d", one) or dates.is_month(one)]
     reports = rows.label[cells.notna().any(axis=1) if header.wide else rows.time.isin(times)]
-    named = reports.isin([i for i, one in enumerate(labels) if any(one[: len(header.places)])])
+    named = np.array([any(one[: len(header.places)]) for one in labels], bool)[reports]
     if named.any() and not named.all():
         if len(lost := cells.loc[reports.index[~named]].dropna(how="all")):
             request.warn(f"These rows name no region, and are left out: {listed(lost.index)}.")
@@ -136,10 +137,11 @@ def _days(rows: pd.DataFrame, header: Header, request: Request) -> pd.DatetimeIn
     else:
         request.tell("Dates", f"They are read from {header.names(times)}.")
         heading = header.headings[times[-1]] if len(times) == 1 or "week" in header.times else ""
-    days = dates.read_dates(texts, heading, texts.cat.categories, bool(header.publisher), request)
-    firsts = ~texts.duplicated()
-    _check_sequence(texts[firsts], days[firsts], request)
-    return pd.DatetimeIndex(days, name="date")
+    firsts = texts.drop_duplicates()
+    days = dates.read_dates(firsts, heading, texts.cat.categories, bool(header.publisher), request)
+    _check_sequence(firsts, days, request)
+    by_code = days.set_axis(firsts.cat.codes).reindex(range(len(texts.cat.categories)))
+    return pd.DatetimeIndex(by_code.to_numpy()[texts.cat.codes], name="date")
 
 
 def _check_sequence(texts: pd.Series, days: pd.Series, request: Request) -> None:

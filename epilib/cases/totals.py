@@ -47,10 +47,10 @@ def _over_the_years(counts: Counts, request: Request) -> Counts:
     name, table = counts.measure, counts.table
     if counts.said is False or counts.custom is not None or request.kind_of(name) is not None:
         return counts
+    sums = table.sum(axis=1)
     for days in (0, -3, 3):  # a week, dated by its end or its start, is in the year of its middle
         years = (table.index + pd.Timedelta(days=days)).year
-        whole = table.sum(axis=1).set_axis(years)
-        whole = whole[whole > 0]
+        whole = sums.set_axis(years)[sums.to_numpy() > 0]
         steps = whole.groupby(level=0).diff()
         rises, falls, new_year = (steps > 0).sum(), (steps < 0).sum(), steps.isna()
         # It must stay down for a second report, or it may be a slip of the pen.
