@@ -3,10 +3,12 @@
 import ast
 import inspect
 import warnings
+from itertools import pairwise
 
 import nbformat
 import numpy as np
 import pytest
+from scipy import stats
 
 import epilib
 from epilib import Flow, Model, Parameter, SolveError, Steps, explore, models, observe
@@ -171,6 +173,30 @@ def test_the_curve_between_the_solvers_steps_is_as_accurate_as_the_steps(page):
     times = np.linspace(0, 100, 1001)
     got = in_browser(page, explore(models.si, show="I")._spec, {}, times)["columns"][0]
     np.testing.assert_allclose(got, 1000 / (1 + 999 * np.exp(-0.3 * times)), rtol=1e-6)
+
+
+@pytest.mark.parametrize("stages", [1, 14, 15, 60])
+def test_a_model_of_any_size_is_solved_to_seven_figures(page, stages):
+    names = ["I", *(f"I{k}" for k in range(1, stages)), "R"]
+    flows = [Flow(source, target, f"k * {source}") for source, target in pairwise(names)]
+    chain = Model("Chain", flows, {"k": 2.0}, {"I": 1})
+    times = np.linspace(0, 60, 401)
+    got = in_browser(page, explore(chain, show="R")._spec, {}, times)["columns"][0]
+    np.testing.assert_allclose(got, stats.gamma.cdf(times, stages, scale=0.5), 0, 1e-7)
+
+
+@pytest.mark.parametrize("name", ["root", "exploding", "overdrawn"])
+def test_a_run_owes_nothing_to_the_one_before(page, name):
+    model, k, _ = REFUSED[name]
+    spec = explore(model)._spec["model"]
+    again = SOLVE.replace(
+        "try { return solver(model)(values, times); }",
+        f"""const solve = solver(model);
+        try {{ solve([0.3, 0.1, {k}], times); }} catch {{ return solve(values, times); }}
+        try {{ return "not refused"; }}""",
+    )
+    given = [spec, spec["values"], [*range(161)]]
+    assert page.evaluate(again, given) == page.evaluate(SOLVE, given)
 
 
 def test_a_long_run_misses_no_peak_between_its_times(visit):

@@ -2,6 +2,7 @@
 // every jump, follow infection however low it falls, and refuse what Python refuses, in its words.
 
 const MOST_STEPS = 400000; // more would freeze the page
+const HOP = 1e-11; // the share of the day that is skipped at a jump
 const VISIBLE = 0.001; // a gap of this share of a compartment's highest value can be seen
 
 // A reason that the reader can act on, shown in place of the plot.
@@ -28,7 +29,7 @@ class Run {
     this.timeline = new Timeline(model, code.timing, values, end, this.refuse.bind(this));
     this.first = this.checkedStart();
     this.state = Float64Array.from(this.first);
-    this.stepper = new Stepper(code.slope, this.state.length);
+    this.stepper = code.stepper;
     this.steps = 0;
     this.days = [];
     this.columns = [];
@@ -87,8 +88,8 @@ class Run {
     const due = this.timeline.transfers.get(day);
     if (due) this.transfer(due, day);
     const wanted = times[this.next] <= day + this.limits.INSTANT * Math.max(day, 1);
-    if (wanted) this.record(times[this.next++], this.state);
-    else if (due && this.highest) this.record(day, this.state);
+    if (wanted) this.record(times[this.next], this.state, this.timeline.valuesOn(times[this.next++]));
+    else if (due && this.highest) this.record(day, this.state, this.timeline.valuesOn(day));
   }
 
   transfer(due, day) {
@@ -112,7 +113,7 @@ class Run {
   // Checks every rate on the first day of a stretch, and sets the stepper going.
   restart(left, right) {
     const { model, limits, state } = this;
-    const constants = this.timeline.constantsOn((left + right) / 2);
+    const constants = (this.constants = this.timeline.constantsOn((left + right) / 2));
     this.checkShares(constants);
     this.everyone = sum(state.subarray(0, this.size));
     const probe = state.map((value) => value + limits.PROBE * this.everyone);
@@ -126,7 +127,7 @@ class Run {
     const small = Math.min(limits.SMALL_SHARE * sum(state), ...state.filter(present));
     const floor = Math.max(small * TOLERANCE, limits.SHALLOWEST);
     const floors = state.map((value, i) => (model.followed[i] && present(value, i) ? limits.DEEPEST : floor));
-    this.stepper.restart(state, left, constants, floors);
+    this.stepper.restart(state, slopes, left, constants, floors);
   }
 
   checkComputable(state, day, constants, start, end) {
@@ -137,32 +138,45 @@ class Run {
   // Steps to the end of a stretch, looking at each of `times` and, if a flow may turn backwards,
   // at the further times that Python checks.
   cross(left, right, stride, times) {
-    const { stepper, state } = this;
+    const { stepper, state, constants } = this;
     const last = right - this.limits.INSTANT * Math.max(right, 1);
     const { doubtful, checkGap } = this.model;
     let nextCheck = doubtful.length ? (Math.floor(left / checkGap) + 1) * checkGap : Infinity;
     while (stepper.day < right) {
       if (++this.steps > MOST_STEPS) this.refuse("stiff");
-      if (stepper.stuck && !(this.model.searched && stepper.hop(right))) this.giveUp(left, right);
+      if (stepper.stuck && !(this.model.searched && this.hop(right))) this.giveUp(left, right);
       if (!stepper.step(right, stride)) continue;
       for (let day; (day = Math.min(times[this.next] ?? Infinity, nextCheck)) <= Math.min(stepper.day, last); ) {
         this.check(day, stepper.within(day, state));
         if (day === nextCheck) nextCheck += checkGap;
-        if (day === times[this.next]) this.record(times[this.next++], state);
+        if (day === times[this.next]) this.record(times[this.next++], state, constants);
       }
-      if (this.highest && stepper.day < last && this.bendsVisibly()) this.record(stepper.day, stepper.state);
+      if (this.highest && stepper.day < last && this.bendsVisibly()) this.record(stepper.day, stepper.state, constants);
     }
     state.set(stepper.state);
     this.check(right, state);
   }
 
+  // No step is short enough to cross a jump into an empty compartment, so skip that instant.
+  // Being stuck again straight afterwards means that it was no jump.
+  hop(end) {
+    const { constants } = this;
+    const { state, day, sums } = this.stepper;
+    const hop = HOP * Math.max(day, 1);
+    if (day < this.hopped + 1e3 * hop) return false;
+    this.hopped = day;
+    const after = Math.min(day + hop, end);
+    this.stepper.restart(state, this.code.slope(state, after, constants, []), after, constants, sums.floors);
+    return true;
+  }
+
   // Names the flow that cannot be computed just ahead, if there is one.
   giveUp(start, end) {
-    const { state, slopes, day, constants } = this.stepper;
+    const { state, slopes, day } = this.stepper;
     const nudge = 1e3 * SHORTEST_STEP * Math.max(day, 1);
-    const ahead = state.map((value, i) => value + nudge * (slopes.k1[i] || 0));
+    const ahead = state.map((value, i) => value + nudge * (slopes[i] || 0));
     if (ahead.every((value) => Math.abs(value) < this.everyone / SHORTEST_STEP)) {
-      this.checkComputable(ahead, day + nudge, constants, start, end);
+      this.checkComputable(ahead, day + nudge, this.constants, start, end);
     }
     this.refuse("gave_up", { start, end });
   }
@@ -177,7 +191,7 @@ class Run {
       state[i] = 0;
     }
     if (model.doubtful.length) {
-      const rates = this.code.rates(state, time, this.stepper.constants, (this.rates ??= []));
+      const rates = this.code.rates(state, time, this.constants, (this.rates ??= []));
       for (const place of model.doubtful) {
         if (rates[place] < -limits.ROUNDING * this.everyone) {
           this.refuse("backwards", { flow: model.flows[place].text, day: Math.ceil(time) });
@@ -191,20 +205,20 @@ class Run {
   // A chord of length L misses a curve by its second derivative times L² / 8.
   bendsVisibly() {
     const { stepper, days, highest } = this;
-    const { k1, k7 } = stepper.slopes;
+    const { x, k1, k7 } = stepper.sums;
     const chord = stepper.day + stepper.length - days[days.length - 1];
+    const reach = (chord * chord) / (8 * stepper.taken * VISIBLE);
     let bends = false;
     for (let i = 0; i < highest.length; i++) {
-      highest[i] = Math.max(highest[i], stepper.state[i]);
-      const curvature = Math.abs(k7[i] - k1[i]) / stepper.taken;
-      bends ||= (curvature * chord * chord) / 8 > VISIBLE * highest[i];
+      if (x[i] > highest[i]) highest[i] = x[i];
+      if (Math.abs(k7[i] - k1[i]) * reach > highest[i]) bends = true;
     }
     return bends;
   }
 
   // Adds a row to the watched formulas' columns. They see the state, then the compartments on
   // day 0, and then each counter's change since the row before.
-  record(day, state) {
+  record(day, state, values) {
     const { seen, size, days, columns, row } = this;
     for (let i = 0; i < state.length; i++) {
       const value = Math.max(state[i], 0);
@@ -212,7 +226,7 @@ class Run {
       seen[i] = value;
     }
     days.push(day);
-    this.code.watch(seen, day, this.timeline.valuesOn(day), row);
+    this.code.watch(seen, day, values, row);
     for (let n = 0; n < row.length; n++) (columns[n] ??= []).push(row[n]);
   }
 }
@@ -221,6 +235,8 @@ class Run {
 // run, with the `start` and the parameters' `values` of day 0.
 function solver(model) {
   const code = { ...allCompiled(model.code), timing: allCompiled(model.timing) };
+  const switches = code.timing.positions([], 0, model.values, []).length;
+  code.stepper = new Stepper(model.code.slope, model.followed.length, model.values.length + switches);
   return (values, times, everyStep) => {
     const run = new Run(model, code, values, times[times.length - 1]);
     run.follow(times, everyStep);

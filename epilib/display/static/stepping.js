@@ -1,50 +1,126 @@
-// The Dormand-Prince (1980) method: Runge-Kutta steps of order 5, each as long as the tolerance
+// The Runge-Kutta method of Tsitouras (2011): steps of order 5, each as long as the tolerance
 // allows, with a curve of order 4 through each step for the times in between.
 
 const TOLERANCE = 1e-8; // the error allowed in each step, as a share of each compartment
 const FIRST_STEP = 1e-2;
 const SHORTEST_STEP = 1e-13; // as a share of the day
-const HOP = 1e-11; // and so is this
 
-// `slope(state, day, constants, out)` writes the derivatives into `out`. Nothing is allocated
-// while stepping, since a phone's garbage collector would make the slider stutter.
+// A step begins with the slope k1, and takes six more, k2 to k7. Each row says how far into the
+// step one is taken, and how the slopes before it are weighed to get there. The last row gives the
+// state that the step ends on.
+const STAGES = [
+  [0.161, [0.161]],
+  [0.327, [-0.008480655492356989, 0.335480655492357]],
+  [0.9, [2.8971530571054935, -6.359448489975075, 4.3622954328695815]],
+  [0.9800255409045097, [5.325864828439257, -11.748883564062828, 7.4955393428898365, -0.09249506636175525]],
+  [1, [5.86145544294642, -12.92096931784711, 8.159367898576159, -0.071584973281401, -0.028269050394068383]],
+  [1, [0.09646076681806523, 0.01, 0.4798896504144996, 1.379008574103742, -3.290069515436081, 2.324710524099774]],
+];
+// The weights that give the step's error, and the bulge of the curve through it.
+const ERROR = [
+  -0.001780011052225777, -0.0008164344596567469, 0.007880878010261995, -0.1447110071732629,
+  0.5823571654525552, -0.45808210592918697, 1 / 66,
+];
+const BULGE = [-1.0530884977290216, 0.1017, 2.490627285651253, -16.548102889244902, 47.37952196281928, -34.87065786149661, 2.5];
+
+const MOST_WRITTEN_OUT = 16; // compartments: with more, loops are as quick
+
+// The same code, with each entry such as x[2] held in a variable x_2 until the end.
+function inVariables(code) {
+  const ENTRY = /\b(\w+)\[(\d+)\]/g;
+  const variable = (text) => text.replace(ENTRY, "$1_$2");
+  const entries = [...new Set(code.match(ENTRY))];
+  const read = entries.map((entry) => `let ${variable(entry)} = ${entry};`);
+  const stored = entries.filter((entry) => code.includes(`${entry} = `)).map((entry) => `${entry} = ${variable(entry)};`);
+  return [...read, variable(code), ...stored].join("\n");
+}
+
+// The arithmetic of a step, written out for one model, which is quicker than loops that
+// call the model. `slope` is the body of a function from `x`, `t` and the constants `p` to `out`.
+// The step goes from the state `y` to `x`, and `span` holds its first day and its length.
+function arithmetic(slope, size, constants) {
+  const small = size <= MOST_WRITTEN_OUT;
+  const each = (line) => (small
+    ? Array.from({ length: size }, (_, i) => `{ ${line(i)} }`).join("\n")
+    : `for (let i = 0; i < ${size}; i++) { ${line("i")} }`);
+  const weighed = (weights, i) => weights.map((weight, n) => `${weight} * k${n + 1}[${i}]`).join(" + ");
+  const slopeInto = (k) => (small ? slope.replace("return out;", "").replace(/\bout\b/g, k) : `slope(x, t, p, ${k});`);
+  const stages = STAGES.map(([share, weights], n) => `{
+    const h = span[1], t = span[0] + ${share} * h;
+    ${each((i) => `x[${i}] = y[${i}] + h * (${weighed(weights, i)});`)}
+    ${slopeInto(`k${n + 2}`)}
+  }`).join("\n");
+  return new Function("slope", `"use strict";
+    const blank = (count = ${size}) => new Float64Array(new ArrayBuffer(8 * count)); // these never move in memory
+    const x = blank(), y = blank(), floors = blank(), p = blank(${constants}), span = blank(2);
+    const k1 = blank(), k2 = blank(), k3 = blank(), k4 = blank(), k5 = blank(), k6 = blank(), k7 = blank();
+
+    // Tries the step, and returns its worst error, as a share of what is allowed.
+    function attempt() {
+      ${small ? inVariables(stages) : stages}
+      let worst = 0;
+      ${each((i) => `
+        const allowed = floors[${i}] + ${TOLERANCE} * Math.max(Math.abs(y[${i}]), Math.abs(x[${i}]));
+        worst = Math.max(worst, Math.abs(${weighed(ERROR, i)}) / allowed);`)}
+      return span[1] * worst;
+    }
+
+    // The next step begins on the state and the slope that this one ended on.
+    function advance() {
+      ${each((i) => `y[${i}] = x[${i}]; k1[${i}] = k7[${i}];`)}
+    }
+
+    // The state when a share of the step is still to go.
+    function within(toGo, out) {
+      const h = span[1], done = 1 - toGo;
+      ${each((i) => `
+        const change = x[${i}] - y[${i}], early = h * k1[${i}] - change, late = change - h * k7[${i}] - early;
+        out[${i}] = y[${i}] + done * (change + toGo * (early + done * (late + toGo * h * (${weighed(BULGE, i)}))));`)}
+      return out;
+    }
+    return { x, y, p, span, floors, k1, k7, attempt, advance, within };`)(new Function("x", "t", "p", "out", slope));
+}
+
+// Steps one model, run after run. Nothing is allocated while stepping, since a phone's garbage
+// collector would make the slider stutter.
 class Stepper {
-  constructor(slope, size) {
-    this.slope = slope;
-    const blank = () => new Float64Array(size);
-    this.slopes = { k1: blank(), k2: blank(), k3: blank(), k4: blank(), k5: blank(), k6: blank(), k7: blank() };
-    this.state = blank();
-    this.before = blank(); // the state a step ago, or the one being tried
-    this.bulge = blank();
+  constructor(slope, size, constants) {
+    this.sums = arithmetic(slope, size, constants);
+    this.day = this.length = this.taken = NaN;
+  }
+
+  // The state on `day`, and the slopes there.
+  get state() {
+    return this.taken ? this.sums.x : this.sums.y;
+  }
+
+  get slopes() {
+    return this.taken ? this.sums.k7 : this.sums.k1;
   }
 
   // Starts afresh. No part of the state need be accurate below its entry in `floors`.
-  restart(state, day, constants, floors) {
-    this.state.set(state);
+  restart(state, slopes, day, constants, floors) {
+    this.sums.y.set(state);
+    this.sums.k1.set(slopes);
+    this.sums.p.set(constants);
+    this.sums.floors.set(floors);
     this.day = day;
-    this.constants = constants;
-    this.floors = floors;
     this.length = FIRST_STEP; // of the next step to try
     this.taken = 0; // the length of the last step, or 0 if it failed
-    this.slope(this.state, day, constants, this.slopes.k1);
   }
 
   // Tries one step of at most `longest` days towards `end`, and says whether it was good enough.
   step(end, longest) {
-    const { slopes, state, before: trial, day } = this;
-    if (this.taken) { // this step begins on the slope that the last one ended on
-      const spare = slopes.k1;
-      slopes.k1 = slopes.k7;
-      slopes.k7 = spare;
-    }
+    const { sums, day } = this;
+    if (this.taken) sums.advance();
     const length = Math.min(this.length, longest, end - day);
-    this.stages(length);
-    const error = this.error(length);
-    this.length = length * (Number.isNaN(error) ? 0.2 : Math.min(5, Math.max(0.2, 0.9 * error ** -0.2)));
+    sums.span[0] = day;
+    sums.span[1] = length;
+    const error = sums.attempt();
+    // The error grows as the length's fifth power. A fourth root steers as well, and is quicker.
+    this.length = length * (Number.isNaN(error) ? 0.2 : Math.min(5, Math.max(0.2, 0.88 / Math.sqrt(Math.sqrt(error)))));
     this.taken = error <= 1 ? length : 0;
     if (!this.taken) return false;
-    this.state = trial;
-    this.before = state;
     this.day = length === end - day ? end : day + length;
     return true;
   }
@@ -53,72 +129,8 @@ class Stepper {
     return this.length < SHORTEST_STEP * Math.max(this.day, 1);
   }
 
-  // No step is short enough to cross a jump into an empty compartment, so skip that instant.
-  // Being stuck again straight afterwards means that it was no jump.
-  hop(end) {
-    const hop = HOP * Math.max(this.day, 1);
-    if (this.day < this.hopped + 1e3 * hop) return false;
-    this.hopped = this.day;
-    this.restart(this.state, Math.min(this.day + hop, end), this.constants, this.floors);
-    return true;
-  }
-
   // Writes into `out` the state on a day within the step just taken.
   within(day, out) {
-    const { state, before, taken, bulge } = this;
-    const { k1, k7 } = this.slopes;
-    const toGo = (this.day - day) / taken;
-    const done = 1 - toGo;
-    for (let i = 0; i < out.length; i++) {
-      const change = state[i] - before[i];
-      const early = taken * k1[i] - change;
-      const late = change - taken * k7[i] - early;
-      out[i] = before[i] + done * (change + toGo * (early + done * (late + toGo * bulge[i])));
-    }
-    return out;
-  }
-
-  // Takes the slope at six more points of a step of `h` days. The last is the state being tried.
-  // The sums are written out, since a loop over a table of their weights is much slower.
-  stages(h) {
-    const { slope, state: y, before: trial, day, constants } = this;
-    const { k1, k2, k3, k4, k5, k6, k7 } = this.slopes;
-    const size = y.length;
-    for (let i = 0; i < size; i++) trial[i] = y[i] + h * (1 / 5 * k1[i]);
-    slope(trial, day + 1 / 5 * h, constants, k2);
-    for (let i = 0; i < size; i++) trial[i] = y[i] + h * (3 / 40 * k1[i] + 9 / 40 * k2[i]);
-    slope(trial, day + 3 / 10 * h, constants, k3);
-    for (let i = 0; i < size; i++) trial[i] = y[i] + h * (44 / 45 * k1[i] - 56 / 15 * k2[i] + 32 / 9 * k3[i]);
-    slope(trial, day + 4 / 5 * h, constants, k4);
-    for (let i = 0; i < size; i++) {
-      trial[i] = y[i] + h * (19372 / 6561 * k1[i] - 25360 / 2187 * k2[i] + 64448 / 6561 * k3[i] - 212 / 729 * k4[i]);
-    }
-    slope(trial, day + 8 / 9 * h, constants, k5);
-    for (let i = 0; i < size; i++) {
-      trial[i] = y[i] + h * (9017 / 3168 * k1[i] - 355 / 33 * k2[i] + 46732 / 5247 * k3[i] + 49 / 176 * k4[i] - 5103 / 18656 * k5[i]);
-    }
-    slope(trial, day + h, constants, k6);
-    for (let i = 0; i < size; i++) {
-      trial[i] = y[i] + h * (35 / 384 * k1[i] + 500 / 1113 * k3[i] + 125 / 192 * k4[i] - 2187 / 6784 * k5[i] + 11 / 84 * k6[i]);
-    }
-    slope(trial, day + h, constants, k7);
-  }
-
-  // The worst error of the step being tried, as a share of what is allowed. The same slopes give
-  // the `bulge` of the curve through the step.
-  error(h) {
-    const { state, before: trial, floors, bulge } = this;
-    const { k1, k3, k4, k5, k6, k7 } = this.slopes;
-    let worst = 0;
-    for (let i = 0; i < state.length; i++) {
-      const error = h * (71 / 57600 * k1[i] - 71 / 16695 * k3[i] + 71 / 1920 * k4[i]
-        - 17253 / 339200 * k5[i] + 22 / 525 * k6[i] - 1 / 40 * k7[i]);
-      const allowed = floors[i] + TOLERANCE * Math.max(Math.abs(state[i]), Math.abs(trial[i]));
-      worst = Math.max(worst, Math.abs(error) / allowed);
-      bulge[i] = h * (-12715105075 / 11282082432 * k1[i] + 87487479700 / 32700410799 * k3[i]
-        - 10690763975 / 1880347072 * k4[i] + 701980252875 / 199316789632 * k5[i]
-        - 1453857185 / 822651844 * k6[i] + 69997945 / 29380423 * k7[i]);
-    }
-    return worst;
+    return this.sums.within((this.day - day) / this.taken, out);
   }
 }
