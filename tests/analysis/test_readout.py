@@ -34,3 +34,22 @@ def test_the_browser_reads_out_the_librarys_numbers(chromium):
         if control != pytest.approx(basic):
             expected["R with control"] = control
         assert dict(result) == pytest.approx(expected, rel=1e-6), name
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["demography", "seair", "superspreaders"])
+def test_the_numbers_follow_each_move_and_owe_nothing_to_the_last(chromium, name):
+    model = getattr(models, name)
+    moves = [{name: 0.9 * each.value} for name, each in model.parameters.items()]
+    scenarios = [Scenario(model, params) for move in moves for params in (move, {})]
+    in_turn = NUMBERS.replace(
+        "reproductionNumbers(data)(", "(cases.f ??= reproductionNumbers(data))("
+    )
+    cases = [[readout(scenarios[0], _body), s.at(0), s.state().tolist()] for s in scenarios]
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium)
+        page = browser.new_page()
+        afresh, one_after_another = page.evaluate(NUMBERS, cases), page.evaluate(in_turn, cases)
+        browser.close()
+    assert one_after_another == afresh
+    assert len({str(numbers) for numbers in afresh}) > 3

@@ -61,21 +61,20 @@ function reproductionNumbers(data) {
     const flows = population.flows(state, 0, values);
     const [net, turnover] = zeros(2, size);
     const jacobian = zeros(size, size);
-    const each = (k, act) => population.changes[k].forEach(([i, sign]) => frozen.has(i) || act(i, sign));
-    flows.forEach((flow, k) => each(k, (i, sign) => {
-      net[i] += sign * flow;
-      turnover[i] += Math.abs(flow);
-    }));
+    const effects = population.effects.filter(({ i }) => !frozen.has(i));
+    for (const { k, i, sign } of effects) {
+      net[i] += sign * flows[k];
+      turnover[i] += Math.abs(flows[k]);
+    }
     for (const j of population.moving) {
       const nudged = state.slice();
       nudged[j] += 1e-7 * Math.max(state[j], 1e-3 * everyone);
-      population.flows(nudged, 0, values).forEach((flow, k) => {
-        const slope = (flow - flows[k]) / (nudged[j] - state[j]);
-        if (slope) each(k, (i, sign) => {
-          jacobian[i][j] += sign * slope;
-          turnover[i] += Math.abs(slope) * state[j];
-        });
-      });
+      const moved = population.flows(nudged, 0, values);
+      for (const { k, i, sign } of effects) {
+        const slope = (moved[k] - flows[k]) / (nudged[j] - state[j]) || 0;
+        jacobian[i][j] += sign * slope;
+        turnover[i] += Math.abs(slope) * state[j];
+      }
     }
     return { net, turnover, jacobian };
   }
@@ -196,11 +195,22 @@ function reproductionNumbers(data) {
   const [basic, controlled] = [data.basic, data.controlled].map((population) => ({
     ...population,
     flows: compiled(population.rates),
+    effects: population.changes.flatMap((changes, k) => changes.map(([i, sign]) => ({ k, i, sign }))), // of flow k on compartment i
     moving: [...new Set(population.changes.flat().map(([i]) => i))],
+    uses: [...population.rates.matchAll(/\bp\[(\d+)\]/g)].map((found) => +found[1]),
   }));
 
+  // Most sliders move nothing in a population without infection, so its last rest is kept.
+  function restOf(population, values, start) {
+    const given = population.uses.map((k) => values[k]).concat(start);
+    if (!population.last?.given.every((value, k) => value === given[k])) {
+      population.last = { given, rest: settle(population, values, gather(population.homes, start)) };
+    }
+    return population.last.rest;
+  }
+
   return (values, start) => {
-    const [susceptible, atRest] = [basic, controlled].map((each) => settle(each, values, gather(each.homes, start)));
+    const [susceptible, atRest] = [basic, controlled].map((each) => restOf(each, values, start));
     const r0 = spectralRadius(...matrices(values, susceptible));
     const same = atRest.every((value, i) => value === susceptible[i]);
     const control = same ? r0 : spectralRadius(...matrices(values, atRest));

@@ -9,10 +9,10 @@ class Timeline {
     this.gap = Math.min(Math.max(end / this.limits.MOST_LOOKS, this.limits.SEARCH_GAP), this.limits.WIDEST_GAP);
     this.edges = [0, end];
     this.add(this.stepsDays());
-    this.add(this.stretches().flatMap(([left, right]) => this.cycleDays(left, right)));
+    if (model.cycles.length) this.add(this.stretches().flatMap(([left, right]) => this.cycleDays(left, right)));
     this.add(this.stretches().flatMap(([left, right]) => this.switchDays(left, right)));
     this.bends = new Set(model.searched ? this.sharpBends() : []);
-    this.transfers = this.transferDays();
+    this.transfers = model.transfers.length ? this.transferDays() : new Map();
     this.add([...this.bends, ...this.transfers.keys()]);
   }
 
@@ -31,7 +31,7 @@ class Timeline {
   // Those values, and then the positions of the switches.
   constantsOn(day) {
     const values = this.valuesOn(day);
-    return [...values, ...this.timing.positions([], day, values, [])];
+    return values.concat(this.timing.positions([], day, values, []));
   }
 
   // Each [left, right, the most days that a step may take] between which no rate jumps.
@@ -49,6 +49,7 @@ class Timeline {
   }
 
   add(days) {
+    if (!days.length) return;
     const inside = days.map((day) => this.rounded(day)).filter((day) => day > 0 && day < this.end);
     this.edges = [...new Set([...this.edges, ...inside])].sort((a, b) => a - b);
   }
