@@ -1,12 +1,14 @@
 // Where frames come from. A source turns the sliders' values and the view's options into a frame
 // whose axes have a `range`.
 
-function unpacked(frame, pool) {
+// Frames that share a series get the same object from `made`, so its shape is drawn only once.
+function unpacked(frame, pool, made = []) {
   const panels = frame.panels.map((panel) => ({
     x: pool[panel.x],
     y: pool[panel.y],
     series: panel.series.map((place) => {
-      const series = { ...pool[place] };
+      if (made[place]) return made[place];
+      const series = (made[place] = { ...pool[place] });
       for (const key of ["x", "y", "low"]) if (key in series) series[key] = pool[series[key]];
       return series;
     }),
@@ -16,7 +18,8 @@ function unpacked(frame, pool) {
 
 // Frames computed in Python. Each panel's axes hold all of them, so they never move.
 function storedSource(spec) {
-  const frames = spec.frames.map((frame) => unpacked(frame, spec.pool));
+  const made = [];
+  const frames = spec.frames.map((frame) => unpacked(frame, spec.pool, made));
   const ranges = {};
   function rangeOf(k, direction, log) {
     const whole = () => extent(frames.flatMap((frame) => frame.panels[k].series), direction, log);
