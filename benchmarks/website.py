@@ -21,20 +21,21 @@ import tempfile
 import threading
 import zipfile
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager
+from dataclasses import dataclass
 from itertools import product
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
 import pandas as pd
-from playwright.sync_api import Browser, Page, sync_playwright
+from playwright.sync_api import Browser, CDPSession, ElementHandle, Page, sync_playwright
 from tqdm import tqdm
 
 ROOT = Path(__file__).parent.parent
 RELEASE = "2484132"
 COMPARED = ["01-sir", "03-demography", "05-seair", "06-superspreaders"]
 SLOW_LINE = {"latency": 150, "downloadThroughput": 1.6e6 / 8, "uploadThroughput": 0.75e6 / 8}
-TURN = 8  # moves of a slider on one site, before the other has its turn
+TURN = 8  # moves of one slider, before the next has its turn
 LIVE = ".epi-figure:has(input[type=range])"
 
 PAINTED = """() => new Promise(painted => {
@@ -46,8 +47,8 @@ PAINTED = """() => new Promise(painted => {
 # From the input event, through solving and drawing, to the end of the frame that shows it. The
 # move is made at the start of a frame, so that waiting for the screen's next refresh is left out.
 MOVES = f"""async (figure, [first, end]) => {{
-  figure.scrollIntoView();
-  await new Promise(settled => setTimeout(settled, first ? 30 : 600));
+  figure.scrollIntoView({{ behavior: "instant" }});
+  await new Promise(settled => setTimeout(settled, first ? 150 : 600));
   const input = figure.querySelector("input[type=range]"), times = [];
   for (let k = first; k < end; k++) {{
     await new Promise(requestAnimationFrame);
@@ -149,28 +150,61 @@ def weight(browser: Browser, root: Path, page_path: Path) -> float:
     return sum(len(packed(root / name)) for name in names if (root / name).is_file()) / 1e6
 
 
-def slowest_figures(browser: Browser, addresses: dict[str, str], moves: int) -> dict[str, float]:
-    """For each site, the median time of a move, in ms, for the page's slowest figure.
+@dataclass
+class Figure:
+    """A figure with sliders, on an open page."""
 
-    The sites take turns every few moves, since a shared processor's speed drifts within seconds.
+    element: ElementHandle
+    session: CDPSession
+
+    def moved(self, first: int, end: int) -> list[float]:
+        self.session.send("Emulation.setCPUThrottlingRate", {"rate": 4})
+        times = self.element.evaluate(MOVES, [first, end])
+        self.session.send("Emulation.setCPUThrottlingRate", {"rate": 1})
+        return times
+
+
+@contextmanager
+def figures_at(browser: Browser, address: str) -> Iterator[list[Figure]]:
+    with phone(browser) as page:
+        load(page, address)
+        session = page.context.new_cdp_session(page)
+        yield [Figure(element, session) for element in page.query_selector_all(LIVE)]
+
+
+def slowest_of_each(groups: list[list[Figure]], moves: int) -> list[tuple[float, int]]:
+    """For each group, its slowest figure's median time for a move, in ms, and that figure's place.
+
+    All the figures take turns every few moves, since a shared processor's speed drifts.
     """
-    pages = {name: phone(browser) for name in addresses}
-    sessions = {name: page.context.new_cdp_session(page) for name, page in pages.items()}
-    for name, page in pages.items():
-        load(page, addresses[name])
-    figures = {name: page.locator(LIVE).all() for name, page in pages.items()}
-    slowest = dict.fromkeys(pages, 0.0)
-    for place in range(max(map(len, figures.values()))):
-        times: dict[str, list[float]] = {name: [] for name in pages if place < len(figures[name])}
-        for first, name in product(range(0, moves, TURN), times):
-            sessions[name].send("Emulation.setCPUThrottlingRate", {"rate": 4})
-            times[name] += figures[name][place].evaluate(MOVES, [first, min(first + TURN, moves)])
-            sessions[name].send("Emulation.setCPUThrottlingRate", {"rate": 1})
-        for name, taken in times.items():
-            slowest[name] = max(slowest[name], statistics.median(taken))
-    for page in pages.values():
-        page.close()
-    return slowest
+    times: list[list[list[float]]] = [[[] for _ in group] for group in groups]
+    for first, place in product(range(0, moves, TURN), range(max(map(len, groups)))):
+        for group, taken in zip(groups, times, strict=True):
+            if place < len(group):
+                taken[place] += group[place].moved(first, min(first + TURN, moves))
+    return [max((statistics.median(one), k) for k, one in enumerate(taken)) for taken in times]
+
+
+def compare_frames(browser: Browser, sites: dict[str, str], lessons: list[str], moves: int) -> None:
+    """Time four chapters beside the release's, and the rest beside the slowest of those four."""
+
+    def opened(site: str, lesson: str) -> AbstractContextManager[list[Figure]]:
+        return figures_at(browser, f"{sites[site]}/chapters/{lesson}.html")
+
+    four, places = {}, {}
+    for lesson in tqdm(COMPARED, leave=False):
+        with opened("released", lesson) as old, opened("current", lesson) as new:
+            (before, _), (now, places[lesson]) = slowest_of_each([old, new], moves)
+        four[lesson] = {"released": before, "current": now}
+    report("Slider to frame, the slowest figure's median, ms", four)
+
+    slowest = max(four, key=lambda lesson: four[lesson]["current"])
+    rest = {}
+    for lesson in tqdm([each for each in lessons if each not in COMPARED], leave=False):
+        with opened("current", slowest) as known, opened("current", lesson) as new:
+            (bar, _), (now, _) = slowest_of_each([[known[places[slowest]]], new], moves)
+        rest[lesson] = {slowest: bar, "current": now}
+    report("The other chapters, beside the slowest figure of those four, ms", rest, slowest)
 
 
 def opening(browser: Browser, address: str) -> float:
@@ -182,9 +216,9 @@ def opening(browser: Browser, address: str) -> float:
         return page.evaluate("window.firstMove") / 1000
 
 
-def report(title: str, rows: dict[str, dict[str, float]]) -> None:
-    table = pd.DataFrame(rows).T.reindex(columns=["released", "current"])
-    print(f"\n{title}", table.assign(ratio=table.current / table.released).round(2), sep="\n")
+def report(title: str, rows: dict[str, dict[str, float]], beside: str = "released") -> None:
+    table = pd.DataFrame(rows).T.reindex(columns=[beside, "current"])
+    print(f"\n{title}", table.assign(ratio=table.current / table[beside]).round(2), sep="\n")
 
 
 def compare(browser: Browser, roots: dict[str, Path], only: list[str], moves: int) -> None:
@@ -199,21 +233,16 @@ def compare(browser: Browser, roots: dict[str, Path], only: list[str], moves: in
     with ExitStack() as servers:
         sites = {name: servers.enter_context(served(root)) for name, root in roots.items()}
         lessons = sorted(path.stem for path in roots["current"].glob("_sources/chapters/[0-9]*"))
-        frames: dict[str, dict[str, float]] = {lesson: {} for lesson in lessons[1:]}
-        openings: dict[str, dict[str, float]] = {lesson: {} for lesson in lessons[1:]}
-        for lesson in tqdm(lessons[1:], leave=False):
-            names = list(sites) if lesson in COMPARED else ["current"]
-            addresses = {name: f"{sites[name]}/chapters/{lesson}.html" for name in names}
-            if "frames" in only:
-                frames[lesson] = slowest_figures(browser, addresses, moves)
-            if "opening" in only:
-                for name, address in addresses.items():
+        if "frames" in only:
+            compare_frames(browser, sites, lessons[1:], moves)
+        if "opening" in only:
+            openings: dict[str, dict[str, float]] = {lesson: {} for lesson in lessons[1:]}
+            for lesson in tqdm(openings, leave=False):
+                for name in sites if lesson in COMPARED else ["current"]:
+                    address = f"{sites[name]}/chapters/{lesson}.html"
                     times = [opening(browser, address) for _ in range(3)]
                     openings[lesson][name] = statistics.median(times)
-    if "frames" in only:
-        report("Slider to frame, the slowest figure's median, ms", frames)
-    if "opening" in only:
-        report("Opening a chapter until its first slider works, median of three, s", openings)
+            report("Opening a chapter until its first slider works, median of three, s", openings)
 
 
 def main() -> None:
