@@ -182,15 +182,16 @@ function drawPanel(panel, layout) {
   return plan("svg", { viewBox: `0 0 ${width} ${height}`, "aria-hidden": true }, layout.axes, plan("svg", clipped, ...drawn));
 }
 
-// Returns a function from panels and their sizes to their plans, which lays the axes out again
-// only when they change. Its `layouts` are those of the last call. The left margin never narrows,
+// Returns a function from panels and their sizes to their plans, which lays each set of axes
+// out only once. Its `layouts` are those of the last call. The left margin never narrows,
 // so that curves do not jump sideways as an axis's numbers grow shorter and longer.
 function panelPainter() {
-  let axesNow = "";
+  const made = new Map();
   function drawPanels(panels, sizes) {
     const axes = JSON.stringify([sizes, panels.map(({ x, y }) => [x, y])]);
-    if (axes !== axesNow) drawPanels.layouts = layOut(panels, sizes, drawPanels.layouts?.[0].left ?? 0);
-    axesNow = axes;
+    const margin = drawPanels.layouts?.[0].left ?? 0;
+    if (made.get(axes)?.[0].left !== margin) made.set(axes, layOut(panels, sizes, margin));
+    drawPanels.layouts = made.get(axes);
     return panels.flatMap((panel, k) => [legend(panel), drawPanel(panel, drawPanels.layouts[k])]);
   }
   return drawPanels;
