@@ -192,28 +192,38 @@ function reproductionNumbers(data) {
     return Math.exp(logarithm);
   }
 
+  const parametersIn = (code) => [...new Set(code.match(/\bp\[\d+\]/g))].map((entry) => +entry.slice(2, -1));
   const [basic, controlled] = [data.basic, data.controlled].map((population) => ({
     ...population,
     flows: compiled(population.rates),
     effects: population.changes.flatMap((changes, k) => changes.map(([i, sign]) => ({ k, i, sign }))), // of flow k on compartment i
     moving: [...new Set(population.changes.flat().map(([i]) => i))],
-    uses: [...population.rates.matchAll(/\bp\[(\d+)\]/g)].map((found) => +found[1]),
+    uses: parametersIn(population.rates),
   }));
+  const infectionUses = parametersIn(data.slopes);
 
-  // Most sliders move nothing in a population without infection, so its last rest is kept.
+  // Many sliders move nothing in a population without infection, and some leave its R0 alone too.
+  // So each result is kept, until one of the numbers that it was worked out from changes.
+  function remembered(population, name, given, work) {
+    if (!population[name]?.given.every((value, k) => value === given[k])) population[name] = { given, result: work() };
+    return population[name].result;
+  }
+
   function restOf(population, values, start) {
     const given = population.uses.map((k) => values[k]).concat(start);
-    if (!population.last?.given.every((value, k) => value === given[k])) {
-      population.last = { given, rest: settle(population, values, gather(population.homes, start)) };
-    }
-    return population.last.rest;
+    return remembered(population, "rest", given, () => settle(population, values, gather(population.homes, start)));
+  }
+
+  function numberOf(population, values, rest) {
+    const given = infectionUses.map((k) => values[k]).concat(rest);
+    return remembered(population, "number", given, () => spectralRadius(...matrices(values, rest)));
   }
 
   return (values, start) => {
     const [susceptible, atRest] = [basic, controlled].map((each) => restOf(each, values, start));
-    const r0 = spectralRadius(...matrices(values, susceptible));
+    const r0 = numberOf(basic, values, susceptible);
     const same = atRest.every((value, i) => value === susceptible[i]);
-    const control = same ? r0 : spectralRadius(...matrices(values, atRest));
+    const control = same ? r0 : numberOf(controlled, values, atRest);
     const first = [basic.varies ? "R₀ on day 0" : "R₀", r0];
     const second = [controlled.varies ? "R with control on day 0" : "R with control", control];
     return Math.abs(control / r0 - 1) > 1e-6 ? [first, second] : [first];
