@@ -154,7 +154,11 @@ def _after_a_cliff(new: np.ndarray) -> int:
         level = min(before[-1], before.mean())
         busy = level >= max(_BUSY, before.mean() / 2) and (before > 0).sum() >= 2
         as_low = ((before > 0) & (before <= rest.max())).sum()  # a weekend explains two
-        if busy and as_low <= 2 and rest.min() >= 0 and rest.max() < level / _SUDDEN:
+        # A sharp outbreak drops as fast, but then trails off for longer than a report is late.
+        steady = before.min() > before.max() / 2
+        trails_off = (rest > 0).sum() > 1 and len(rest) > (14 if steady else 3)
+        collapsed = rest.min() >= 0 and rest.max() < level / _SUDDEN
+        if busy and collapsed and as_low <= 2 and not trails_off:
             return len(rest)
     return 0
 

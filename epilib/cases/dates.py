@@ -40,6 +40,7 @@ def _read(text: str, order: str, year: int | None = None) -> date | None:
         text = f"{text[:4]}-{text[4:6]}-{text[6:]}"
     if order == "my":  # 202004 and 2020M04
         text = re.sub(r"^(\d{4})m?(\d\d)$", r"\1-\2", text)
+    text = re.sub(r"^(\d{4})[- ]?q([1-4])$", lambda one: f"{one[1]}-{3 * int(one[2])}", text)
     tokens = [word for word in re.findall(r"\d+|[^\W\d]+", text) if not _IGNORED.fullmatch(word)]
     numbers = [token for token in tokens if token.isdecimal()]
     names = [token for token in tokens if not token.isdecimal()]
@@ -97,10 +98,14 @@ def _joined(pieces: Mapping[str, str]) -> str:
     pieces = {unit: plain(cell).removesuffix(".0") for unit, cell in pieces.items()}
     if "week" in pieces and periods.year_and_week(pieces["week"], "week"):
         return pieces["week"]
-    if "week" in pieces:
+    if "year" in pieces and "week" in pieces:
         return f"{pieces['year']}-W{re.sub(r'^[^0-9]*', '', pieces['week'])}"
-    if "biweek" in pieces:
+    if "year" in pieces and "biweek" in pieces:
         return periods.end_of_biweek(pieces["year"], pieces["biweek"])
+    if "year" in pieces and "quarter" in pieces:
+        return f"{pieces['year']}-Q{pieces['quarter'].strip('qt')}"
+    if "month" not in pieces:
+        raise ValueError(f"The cells {cells} make no date. Name a year with its week or month.")
     month = pieces["month"]
     if month.isdecimal() and 1 <= int(month) <= 12:
         month = MONTHS[int(month) - 1][:3]

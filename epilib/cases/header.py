@@ -14,7 +14,8 @@ from epilib.cases.tables import MEASURES, listed
 from epilib.cases.words import UNSAID, Meaning, find, fold
 
 # The sets of columns that can make up a date, the most exact first.
-_PIECES = "date, year month day, month day, year week, year biweek, day, week, biweek, year month"
+_EXACT = "date, year month day, month day, year week, year biweek, day, week, biweek"
+_PIECES = [pieces.split() for pieces in f"{_EXACT}, year month, year quarter".split(",")]
 
 
 @dataclass
@@ -124,7 +125,7 @@ def find_header(sheet: Sheet, request: Request) -> Header | None:
         if found := [header for header in candidates if layout(header, request)]:
             return max(found, key=lambda one: (len(one.counts), sum(map(bool, one.headings))))
     header = likeliest_header(sheet) if sheet.head else None
-    if not header or not (header.times or _find_times(header, request)):
+    if not header or not (header.times or find_times(header, request)):
         return None
     # No heading says what is counted: there is one column of numbers, or one for each region.
     numbers = [i for i in header.numbers() if words.place_rank(header.headings[i]) is None]
@@ -141,14 +142,10 @@ def _long(header: Header, request: Request) -> bool:
     if (_mostly_numbers(row) and not request.columns) or any(map(is_date, row)):
         return False
     meanings = request.meanings(row)
-    if not (meanings or any(map(words.meaning, row))) or not _find_times(header, request):
+    own = find(request.region[:1], row)  # there may be a column for each region
+    if not (meanings or own or any(map(words.meaning, row))) or not find_times(header, request):
         return False
-    header.indicator = [
-        i
-        for i in header.free()
-        if words.matches("indicator", row[i])
-        and request.meanings(list(set(header.cells(i))), strict=False)
-    ][-1:]
+    header.indicator = [i for i in header.free() if _says_what_is_counted(header, i, request)][-1:]
     chosen = any(find(request.named(measure), row) for measure in MEASURES)
     if header.indicator and not chosen:  # it says what is counted, so the headings need not
         meanings |= {i: one for i in header.free() if (one := words.meaning(row[i]))}
@@ -162,17 +159,28 @@ def _long(header: Header, request: Request) -> bool:
     ]
     if all(i + 1 in running for i in sure):
         header.counts |= {i + 1: one._replace(cumulative=True) for i, one in sure.items()}
-    if not sure and (own := find(request.region[:1], header.headings)):  # a column for each region
+    if own and not sure:
         header.counts = dict.fromkeys(own, UNSAID)
     return bool(header.counts)
 
 
-def _find_times(header: Header, request: Request) -> bool:
+def _says_what_is_counted(header: Header, column: int, request: Request) -> bool:
+    """Whether a column tells rows of cases from rows of deaths: by its heading, or by its cells."""
+    kinds = list(set(header.cells(column)))
+    if words.matches("indicator", header.headings[column]):
+        return bool(request.meanings(kinds, strict=False))
+    found = request.meanings(kinds, strict=False).values() if len(kinds) < HEAD_ROWS else []
+    return {one.measure for one in found if one.sure} > {"confirmed"}
+
+
+def find_times(header: Header, request: Request) -> bool:
     """Find the column of dates, or those of their pieces."""
     row = header.headings
     if "date" in request.columns:
         named = find(request.named("date"), header.headings)
-        header.times = {words.time_unit(row[i]) or "date": i for i in named}
+        for i in named:  # one of several may be the year's, under a heading that is new to us
+            is_year = named[1:] and re.fullmatch(r"\d{4}", "".join(header.cells(i, 1)))
+            header.times[words.time_unit(row[i]) or ("year" if is_year else "date")] = i
         return bool(named)
     timed = [i for i in header.free() if words.time_unit(row[i])]
     # "Data source" holds no dates, though "data" is Italian for one.
@@ -201,7 +209,7 @@ def _find_times(header: Header, request: Request) -> bool:
         )
     if dates:
         units["date"] = dates[0]
-    options = [pieces.split() for pieces in _PIECES.split(", ")] + [list(units)[:1]]
+    options = [*_PIECES, list(units)[:1]]
     header.times = {unit: units[unit] for unit in next(p for p in options if set(p) <= set(units))}
     return bool(header.times)
 
@@ -253,13 +261,17 @@ def find_labels(header: Header, request: Request) -> None:
         texts = [i for i in before or header.free() if header.holds(i) == "text"]
         header.places = (texts or before)[:1]
         header.codes = [i for i in before[:1] if i not in header.places]
-    elif not header.places and request.region[:1] not in ((), ("all",)):
-        texts = [i for i in header.free() if header.holds(i) == "text"]
-        header.places = [i for i in texts if find(request.region[:1], header.cells(i))][:1]
+    for name in (name for name in request.region if name != "all"):
+        if not header.places or request.region[1:]:  # it may be under a heading that is new to us
+            texts = [i for i in header.labels() + header.free() if header.holds(i) == "text"]
+            found = [i for i in texts if find([name], header.cells(i))][:1]
+            labels = header.groups if header.places else header.places
+            labels += [i for i in found if i in header.free()]
     header.groups += [i for i in header.free() if words.matches("level", row[i])]
     if request.duplicates is None and not header.places:
         header.places = _tells_rows_apart(header)[:1]
     elif request.duplicates in (None, "sum"):
+        header.groups += [i for i in header.free() if words.matches("disease", row[i])]
         header.groups += _tells_rows_apart(header)[:1]
 
 

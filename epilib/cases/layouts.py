@@ -221,9 +221,13 @@ def _check_duplicates(
             advice = "If they count different people, add them up with duplicates='sum'."
         raise ValueError(
             f"Most dates have several rows for one place, with different counts. {advice} If a "
-            "column tells them apart, name it under 'region' in columns=, and choose with region=."
+            "column tells them apart, name it under 'region' in columns=, and choose with region=. "
+            "If each row is a patient, use read_line_list."
         )
     if (repeated := rows["size"] > 1).any():
         days = listed(index[rows.index[repeated].unique(level=1)])
         outcome = "The last row of each is used." if differ.any() else "Each is counted once."
-        request.warn(f"Duplicate dates: {days}. {outcome} Pass duplicates='last' to confirm that.")
+        request.warn(
+            f"Duplicate dates: {days}. {outcome} Pass duplicates='last' to confirm that. If they "
+            "are of different places, name the column of those under 'region' in columns=."
+        )

@@ -1,6 +1,6 @@
 """Line lists: files with a row for each patient."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -24,7 +24,7 @@ def read_line_list(
     path: Files,
     *,
     date: str | None = None,
-    where: Mapping[str, str] | None = None,
+    where: Mapping[str, str | Sequence[str]] | None = None,
     count: str | None = None,
     dayfirst: bool | None = None,
     start: str | None = None,
@@ -39,7 +39,7 @@ def read_line_list(
         path: One file, in any form that ``read_cases`` takes.
         date: The heading of the dates to count by, or ``"onset"`` or ``"report"``. Unless told, it
             counts by onset if the file gives that, and otherwise by report.
-        where: The rows to keep, as in ``{"status": "confirmed"}``. Otherwise all are counted.
+        where: The rows to keep, as in ``{"status": "confirmed"}`` or with a list of values.
         count: The heading of a column that says how many patients each row stands for.
         dayfirst, start, year, weeks, sheet, encoding: As in ``read_cases``.
 
@@ -76,6 +76,7 @@ def read_line_list(
     each = "one person" if count is None else f"as many people as {count!r} says"
     request.tell(measure.capitalize(), f"Each row is {each}, counted by {heading!r}.")
     _check_rows(rows, header, days, request)
+    _check_all_ill(rows[days.notna()], header, request)
     new = people.groupby(days).sum()
     total = new.asfreq(_frequency(new.index), fill_value=0).cumsum().astype(float)
     cases = total.to_frame(measure).reindex(columns=list(MEASURES)).rename_axis("date")
@@ -120,7 +121,7 @@ def _date_column(header: Header, name: str | None) -> int:
 
 
 def _patients(
-    sheet: Sheet, header: Header, column: int, where: Mapping[str, str], request: Request
+    sheet: Sheet, header: Header, column: int, where: Mapping[str, Any], request: Request
 ) -> pd.DataFrame:
     """The rows that are not empty, headings or a total, and have the values in ``where``."""
     wanted = {_column(header, name): value for name, value in where.items()}
@@ -130,12 +131,16 @@ def _patients(
     rows = rows[(rows.notna() & (rows != "")).any(axis=1)]
     rows = rows[(rows[column] != header.headings[column]) & ~rows[0].isin(["Total", "TOTAL"])]
     request.tell("File", f"{sheet.name} is a line list of {len(rows):,} rows.")
+    if others:
+        request.tell("Left", f"No date or choice of rows is taken from {header.names(others)}.")
     for i, value in wanted.items():
         which, texts = distinct(rows, [i])
-        same = np.array([words.fold(text) == words.fold(as_text(value)) for (text,) in texts], bool)
-        if not same.any():
-            raise unknown(f"value of {header.headings[i]!r}", value, [t for (t,) in texts[:30]])
-        rows = rows[same[which]]
+        cells = [words.fold(text) for (text,) in texts]
+        values = [*map(as_text, value if isinstance(value, list | tuple | set) else [value])]
+        if absent := [one for one in values if words.fold(one) not in cells]:
+            known = [text for (text,) in texts[:30]]
+            raise unknown(f"value of {header.headings[i]!r}", absent[0], known)
+        rows = rows[np.isin(cells, [*map(words.fold, values)])[which]]
         request.tell("Rows", f"The {len(rows):,} with {value!r} under {header.names([i])} count.")
     return rows
 
@@ -195,6 +200,8 @@ def _delays(
             continue
         delays = (later - days).dropna().dt.days
         delays = delays.repeat(people[delays.index])
+        if _is_date_of("report", heading) and later.count() > days.count():
+            request.tell("Rows", f"With date={heading!r}, {later.count():,} rows would count.")
         if _is_date_of("report", heading) and delays.median() > 0:
             wait = pd.Timedelta(days=delays.quantile(0.9, "higher"))
             found.setdefault("complete_to", f"{later.max() - wait:%Y-%m-%d}")
@@ -206,6 +213,19 @@ def _delays(
                 f"{delays.median():g}, among the {len(delays):,} patients with both.",
             )
     return found
+
+
+def _check_all_ill(rows: pd.DataFrame, header: Header, request: Request) -> None:
+    """An investigation may also list the people who turned out not to be cases."""
+    for i in (i for i in header.free() if words.matches("whether_ill", header.headings[i])):
+        kinds = [text for (text,) in distinct(rows, [i])[1] if text]
+        well = [text for text in kinds if text == "0" or words.matches("not_ill", text)]
+        if 0 < len(well) < len(kinds) < 10:
+            ill = {header.headings[i]: [text for text in kinds if text not in well]}
+            request.warn(
+                f"Rows with {listed(map(repr, well))} under {header.names([i])} are counted too. "
+                f"To leave them out, pass where={ill}."
+            )
 
 
 def _check_rows(rows: pd.DataFrame, header: Header, days: pd.Series, request: Request) -> None:

@@ -8,8 +8,10 @@ from epilib.cases.cumulative import shape_of
 from epilib.cases.header import Header
 from epilib.cases.request import Request
 from epilib.cases.series import Counts
-from epilib.cases.tables import listed
-from epilib.cases.words import Meaning
+from epilib.cases.subtotals import NO_COINCIDENCE
+from epilib.cases.sums import repeated_columns
+from epilib.cases.tables import MEASURES, listed, time_step
+from epilib.cases.words import Meaning, fold
 
 
 def name_counts(header: Header, clues: list[str], alone: bool, request: Request) -> None:
@@ -36,8 +38,10 @@ def best(options: list[Counts], request: Request) -> Counts:
     """The one to use of a sheet's series for a measure: a running total, if there is one."""
     options = [one for one in options if not one.table.empty] or options[:1]
     measure = options[0].measure
-    if len(request.named(measure)) > 1:
-        return _added(options)
+    # Where rows say what is counted, the columns listed for one measure serve for each of them.
+    lists = [{*map(fold, request.named(each))} for each in MEASURES]
+    if options[1:] and (request.named(measure)[1:] or {fold(one.name) for one in options} in lists):
+        return _added(options, request)
     options, wanted = _without_flag(options, request), request.kind_of(measure)
     options = [one for one in options if one.table.any().any()] or options  # 0s: not yet in use
     if wanted is None and any(one.said is False for one in options):
@@ -45,6 +49,7 @@ def best(options: list[Counts], request: Request) -> Counts:
             one._replace(said=True) if one.said is None and not shape_of(one.table).erratic else one
             for one in options
         ]
+    options = [one for one in options if not words.matches("maybe_rate", one.name)] or options
     order = {None: (True, False, None), True: (True, None, False), False: (False, None, True)}
     kind = min((one.said for one in options), key=order[wanted].index)
     first, *rivals = [one for one in options if one.said is kind]
@@ -56,7 +61,30 @@ def best(options: list[Counts], request: Request) -> Counts:
             f"columns={ ({measure: first.name}) }, or put None to leave it out. If it is "
             "people ill on each date, name it under 'active'."
         )
+    _check_against_numbers(first, [one for one in options if one.said is False], request)
     return first
+
+
+def _check_against_numbers(chosen: Counts, new: list[Counts], request: Request) -> None:
+    """A week's count must come once a week, and a total must grow by the ``new`` counts."""
+    table = chosen.table
+    if chosen.said is not True and words.matches("weekly", chosen.heading):
+        reports = table[table.sum(axis=1) > 0]
+        if len(reports) > 7 and time_step(reports) == 1:
+            request.warn(
+                f"{chosen.heading!r} is given daily. If each is the sum of the last week, every "
+                "case is counted many times: keep one row a week, or read a column of daily counts."
+            )
+    elif chosen.said and len(new) == 1:
+        days = table.index.intersection(table.index + pd.Timedelta(days=1))  # after a report
+        steps, counts = table.diff().loc[days].align(new[0].table, join="inner")
+        growth, added = steps[counts.notna()].sum().sum(), counts[steps.notna()].sum().sum()
+        if max(growth, added) > 2 * abs(min(growth, added)) + NO_COINCIDENCE:
+            request.warn(
+                f"{chosen.heading!r} is read, and grows by {growth:,.0f}, but {new[0].heading!r} "
+                f"adds up to {added:,.0f}. To read that instead, pass "
+                f"cumulative={ ({chosen.measure: False}) }."
+            )
 
 
 def _which_column(rivals: list[Counts]) -> ValueError:
@@ -85,8 +113,15 @@ def _without_flag(options: list[Counts], request: Request) -> list[Counts]:
     return options
 
 
-def _added(options: list[Counts]) -> Counts:
+def _added(options: list[Counts], request: Request) -> Counts:
     """Several columns as one count, of which each is a part."""
+    sums = pd.DataFrame({one.heading: one.table.sum(axis=1, min_count=1) for one in options})
+    if request.duplicates != "sum" and sums.shape[1] > 2 and (again := repeated_columns(sums)):
+        options = [one for one in options if one.heading not in again]
+        request.warn(
+            f"These columns count the same people as {listed(repr(o.heading) for o in options)}, "
+            f"and are left out: {listed(map(repr, again))}."
+        )
     heading, kinds = " + ".join(one.heading for one in options), {one.said for one in options}
     if kinds >= {True, False}:
         raise ValueError(f"{heading!r} would add new counts to running totals.")

@@ -19,15 +19,19 @@ def roles_of(header: Header) -> dict[str, list[int]]:
             roles["group" if rank > words.SMALLEST_PLACE else "place"].append(i)
         elif header.holds(i) in (("date", "number") if words.has(heading, "date") else ("date",)):
             roles["date"].append(i)
+    dates = header.cells(roles["date"][0]) if roles["date"] else []
+    crowded = 0 < len(set(dates)) < 0.75 * len(dates)
     for i, heading in enumerate(header.headings):
-        if words.matches("identifier", heading):
-            cells = set(header.cells(i))
-            numbers = [int(cell) for cell in cells if cell.isdecimal()] or [0]
-            # "Case No" may be a count, unless it goes up in ones or stands beside an age.
-            in_ones = max(numbers) - min(numbers) < 1.5 * len(cells)
-            no_count = in_ones or roles["age"] or not words.meaning(heading)
-            if len(cells) > 0.8 * len(header.below) and no_count:
-                roles["identifier"].append(i)
+        cells = header.cells(i)
+        numbers = [int(cell) for cell in cells if cell.isdecimal()] or [0]
+        rising = len(numbers) == len(cells) > 5 and numbers == sorted(set(numbers))
+        # "Case No" may be a count, unless it goes up in ones or stands beside an age.
+        in_ones = max(numbers) - min(numbers) < 1.5 * len(set(cells))
+        no_count = in_ones or (rising and crowded) or roles["age"] or not words.meaning(heading)
+        if words.matches("identifier", heading) and len(set(cells)) > 0.8 * len(cells) and no_count:
+            roles["identifier"].append(i)
+        elif rising and (crowded or in_ones) and not words.meaning(heading):
+            roles["row number"].append(i)
     yes_or_no = {"0", "1", "", "NA"} if roles["identifier"] or roles["age"] else set()
     taken = [i for columns in roles.values() for i in columns]
     for i in header.numbers():

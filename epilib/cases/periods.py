@@ -12,7 +12,7 @@ from epilib.cases.request import Request
 from epilib.cases.words import plain
 
 YEARS = range(1500, 2201)
-_DAYS_IN = {"day": 1, "week": 7, "biweek": 14}
+_LENGTHS = {"biweek": (2, "weeks"), "quarter": (3, "months")}
 _NEAR_MONTH = 0.01  # of a month: 1974.083 is February, to three decimals
 _NUMBERED = re.compile(
     r"(?:day|dia|d|(week|wk|w|semana|sem|se))?[ .]*(-?\d+(?:[.,]\d+)?(?:e[+-]\d+)?)"
@@ -119,7 +119,7 @@ def _numbered(
     """Day, week, biweek, month or year numbers, counted from ``start``."""
     first, last = min(numbers.values()), max(numbers.values())
     leap = max((abs(b - a) for a, b in pairwise(numbers.values())), default=0)
-    if leap > {"week": 40, "biweek": 20, "month": 10}.get(unit, leap):
+    if leap > {"week": 40, "biweek": 20, "month": 10, "quarter": 2}.get(unit, leap):
         raise ValueError(
             f"The {unit} numbers start again at New Year. Add a column headed 'Year', or name the "
             f"one there is, as in columns={ ({'date': ['Year', heading]}) }."
@@ -139,7 +139,7 @@ def _numbered(
             f"The numbers under {heading!r} are read as years, and so run on to {end:g}. If they "
             "are days or weeks, change that heading to 'Day' or 'Week'."
         )
-    size, kind = (_DAYS_IN[unit], "days") if unit in _DAYS_IN else (1, f"{unit}s")
+    size, kind = _LENGTHS.get(unit, (1, f"{unit}s"))
     return {
         text: (start + pd.DateOffset(**{kind: int(number - first) * size})).date()
         for text, number in numbers.items()

@@ -7,7 +7,7 @@ from difflib import get_close_matches
 import pandas as pd
 
 from epilib.cases import measures
-from epilib.cases.header import Header, find_header, find_labels, likeliest_header
+from epilib.cases.header import Header, find_header, find_labels, find_times, likeliest_header
 from epilib.cases.layouts import read_series
 from epilib.cases.patients import is_line_list
 from epilib.cases.request import RegionNotFound, Request, about
@@ -117,12 +117,14 @@ def _no_table(header: Header, request: Request) -> ValueError:
     for name in set(request.region[:1]) - set(headings):
         if near := get_close_matches(name, headings, 1, 0.7):
             return ValueError(f"No column is headed {name!r}. Did you mean {near[0]!r}?")
-    return ValueError(
-        f"Found no column of dates with a column of counts among {listed(map(repr, headings))}. "
-        "Name them in columns=, under 'date' and 'confirmed'. If each column is a region, choose "
-        "one with region=, or list under 'confirmed' those to add. If it has a row for each "
-        "patient, use read_line_list."
-    )
+    shown = listed(map(repr, headings))
+    problem = f"Found no column of dates among {shown}. Name it in columns=, under 'date'."
+    if find_times(header, request):
+        problem = (
+            f"No heading says that it counts cases: {shown}. Name one in columns=, under "
+            "'confirmed', or list those to add. If each column is a region, choose with region=."
+        )
+    return ValueError(f"{problem} If it has a row for each patient, use read_line_list.")
 
 
 def _check_named(headers: list[Header], request: Request) -> None:

@@ -28,10 +28,12 @@ def choose(
         names = {one[0]: found[i][0] for i, one in folded.items()}
         if len(names) > 1:
             names = {key: name for key, name in names.items() if not is_total(key)} or names
-        if header.wide and words.time_unit(header.headings[header.places[0]]):
+        if header.wide and (unit := words.time_unit(header.headings[header.places[0]])):
+            year = found[chosen[0]][0] if unit == "year" else header.headings[max(header.counts)]
+            choice = f"region={year!r}" if unit == "year" else f"columns={ ({'confirmed': year}) }"
             raise ValueError(
-                "It has time both down the side and across the top. Read one year's column, as in "
-                "columns={'confirmed': '2019'}, year=2019."
+                "It has time both down the side and across the top. Read one year at a time, as "
+                f"in {choice}, year={year}."
             )
         if len(names) > 1:
             raise ValueError(

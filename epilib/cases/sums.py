@@ -8,6 +8,7 @@ from epilib.cases.header import Header
 from epilib.cases.request import Request
 from epilib.cases.series import Counts, holes
 from epilib.cases.sheets import Labels
+from epilib.cases.subtotals import NO_COINCIDENCE, counted_again
 from epilib.cases.tables import listed
 from epilib.cases.words import fold, is_total
 
@@ -15,8 +16,7 @@ _TOLERANCE = 0.02  # a published total may include a few cases whose place or ag
 _MOST_UNKNOWN = 0.2  # or as many as this; but so may a real place hold just over half the cases
 _SELDOM = 0.1  # a share of the dates
 _ENOUGH_DATES = 10  # on which every part has a count, for the other dates to be set aside
-_NO_COINCIDENCE = 100  # fewer cases than this may equal a sum by chance
-_TOO_FEW = 20  # and fewer than this are not even worth a warning
+_TOO_FEW = 20  # cases, below which a likeness is not even worth a warning
 _OR_ADD = "If they count different people, add them up with duplicates='sum'."
 
 
@@ -49,10 +49,23 @@ def without_totals(
         read = f"These {len(kept):,} are added: {shown}." if kept[1:] else f"Only {shown} is read."
         request.tell("Rows", f"They are told apart by {labels}. {read}")
     tables = [one.table.filter(list(called)).dropna(axis=1, how="all") for one in series]
+    for one, table in zip(series, tables, strict=True):
+        if 0 < table.shape[1] < len(kept) / 2 and not header.indicator:
+            given = listed((repr(called[i]) for i in table), 5)
+            request.warn(f"Most places leave {one.heading!r} blank. Its sum is only of {given}.")
     return [
         one._replace(table=table.rename(columns=called))
         for one, table in zip(series, tables, strict=True)
     ]
+
+
+def repeated_columns(columns: pd.DataFrame) -> list[str]:
+    """Of columns that are to be added, those that count the same people as the others."""
+    largest = columns.sum().idxmax()
+    both = _beside(columns[largest], columns.drop(columns=largest))
+    if both.own.sum() >= _TOO_FEW and _is_sum(both, hinted=False):
+        return [name for name in columns if name != largest]
+    return counted_again(columns)
 
 
 def _by_name(counts: pd.DataFrame, names: list[str]) -> pd.DataFrame:
@@ -65,7 +78,7 @@ def _by_name(counts: pd.DataFrame, names: list[str]) -> pd.DataFrame:
 
 def _copies(one: pd.Series, other: pd.Series) -> bool:
     """Whether two rows mostly give the same counts, as two sources of one series do."""
-    return one[one == other].sum() >= max(one[other >= 0].sum() / 2, _NO_COINCIDENCE)
+    return one[one == other].sum() >= max(one[other >= 0].sum() / 2, NO_COINCIDENCE)
 
 
 def _check_split(family: pd.DataFrame, column: int, header: Header, request: Request) -> None:
@@ -98,21 +111,22 @@ def _to_add(family: pd.DataFrame, above: Labels, header: Header, request: Reques
             request.warn(f"These rows overlap others, and are left out: {listed(twice)}.")
     members = family if len(places) == family.shape[1] else family[places]  # a copy may be large
     suspect = family[called_total].sum().idxmax() if called_total else _highest(members)
-    subtotals = _subtotals(members)
+    subtotals = counted_again(members)
     places = [name for name in places if name not in subtotals]
     others = [name for name in places if name != suspect]
     if not others or (jhu and not suspect):
         return [suspect, *others]
     if subtotals:
-        request.tell("Rows", f"No sum is added to its parts: {listed(map(repr, subtotals))}.")
+        again = listed(map(repr, subtotals))
+        request.tell("Rows", f"These count the same people as others, and are left out: {again}.")
 
     parts, place = family[others], (*above, suspect)
     both = _beside(family[suspect], parts)
     own, rest, label = both.own.sum(), both.rest.sum(), ", ".join(filter(None, place))
     hinted = bool(called_total) or fold(suspect) in map(fold, above)
-    if _is_sum(both.own, both.rest, both.second.fillna(0), hinted):
+    if _is_sum(both, hinted):
         said = f"The rows of {label!r} are the sum of {len(others):,} others, so are not added."
-        if hinted or (own >= _NO_COINCIDENCE and rest % own == 0):
+        if hinted or (own >= NO_COINCIDENCE and rest % own == 0):
             request.tell("Rows", said)
         else:
             request.warn(said)
@@ -144,28 +158,13 @@ def _highest(family: pd.DataFrame) -> str:
     """The member that could be the total. One with gaps need not have the most cases."""
     size = family.sum()
     highest = family.eq(family.max(axis=1), axis=0).sum() >= (1 - _SELDOM) * family.count()
-    likely = size[highest & (size >= _NO_COINCIDENCE)]
+    likely = size[highest & (size >= NO_COINCIDENCE)]
     return (likely if len(likely) else size).idxmax()
 
 
-def _subtotals(family: pd.DataFrame) -> list[str]:
-    """Those that are exactly the sum of some others, as "0 to 59" is of the younger ages."""
-    if not 2 < family.shape[1] <= len(family) / 2:  # among more, some would add up by chance
-        return []
-    names = family.sum().sort_values().index
-    counts = family[names].fillna(0).to_numpy()
-    # The diagonal of R in a QR factorisation is what the smaller members leave unexplained.
-    unexplained = np.abs(np.diag(np.linalg.qr(counts, mode="r")))
-    explained = unexplained < 1e-9 * np.linalg.norm(counts, axis=0)  # all but rounding error
-    suspects = explained & (np.abs(np.diff(counts, axis=0)).sum(axis=0) >= _NO_COINCIDENCE)
-    if not suspects.any():
-        return []
-    shares = np.linalg.lstsq(counts[:, ~explained], counts[:, suspects], rcond=None)[0].round(3)
-    return list(names[suspects][np.isin(shares, (0, 1)).all(axis=0) & (shares.sum(axis=0) > 1)])
-
-
-def _is_sum(own: pd.Series, rest: pd.Series, second: pd.Series, hinted: bool) -> bool:
-    """Whether counts equal the ``rest`` together, of which ``second`` is the largest."""
+def _is_sum(both: pd.DataFrame, hinted: bool) -> bool:
+    """Whether a row's own counts equal the rest together. A name that ``hinted`` so is evidence."""
+    own, rest, second = both.own, both.rest, both.second.fillna(0)
     # Where regions and their districts are listed together, the rest add up to it twice or more.
     times = np.clip(round(rest.sum() / max(own.sum(), 1)), 1, 3)
     miss = own - rest / times
@@ -183,7 +182,7 @@ def _doubt_largest(
 ) -> None:
     """A row near the sum of the rest may be their total, or a place with half of the cases."""
     alone, count = f"region={tuple(filter(None, place))}", others.shape[1]
-    if count > 1 and both.own.sum() >= _NO_COINCIDENCE and both.rest.equals(both.own * count):
+    if count > 1 and both.own.sum() >= NO_COINCIDENCE and both.rest.equals(both.own * count):
         request.warn(
             f"All {count + 1} have the same counts. If each repeats the total, read one alone "
             f"with {alone}. They are added; duplicates='sum' confirms that."
@@ -205,7 +204,7 @@ def _doubt_largest(
         f"The rows of {place[-1]!r} are near the sum of the others. If they are their total, "
         f"read them alone with {alone}."
     )
-    many = own.sum() >= _NO_COINCIDENCE
+    many = own.sum() >= NO_COINCIDENCE
     if many and count > 1 and ((near and adds_more) or (above and miss <= _MOST_UNKNOWN / 2)):
         raise ValueError(f"{doubt} {_OR_ADD}")
     if (near and (many or above)) or (many and adds_more and miss <= 2 * _MOST_UNKNOWN):

@@ -100,9 +100,16 @@ def says_cumulative(heading: str) -> bool | None:
     return has(heading, "running", "total") or None
 
 
+def _is_ill_now(heading: str) -> bool:
+    """True for "Prevalence" and "Number of current cases", and not for "Current week's cases"."""
+    kinds = ("now", "confirmed", "maybe_active", "filler")
+    ill_now = has(heading, "now") and has(heading, "confirmed", "maybe_active")
+    return matches("ill_now", heading) or (ill_now and has_only(heading, *kinds))
+
+
 def measure_in(text: str) -> str | None:
     """The one measure that a text mentions. "Confirmed deaths" are deaths."""
-    if matches("ill_now", text):
+    if _is_ill_now(text):
         return "active"
     named = [name for name in ("deaths", "recovered", "active") if has(text, name)]
     if has(text, "confirmed") and (not named or {"and", "y"} & set(spaced(text).split())):
@@ -144,7 +151,7 @@ def meaning(heading: str) -> Meaning | None:
     if measure == "active" and has(heading, "new") and not has(heading, "period"):
         return None
     known = (measure, "confirmed", "new", "period", "running", "total", "filler")
-    return Meaning(measure, kind, has_only(heading, *known) or matches("ill_now", heading))
+    return Meaning(measure, kind, has_only(heading, *known) or _is_ill_now(heading))
 
 
 def time_unit(heading: str) -> str | None:
@@ -152,7 +159,7 @@ def time_unit(heading: str) -> str | None:
     if has(heading, "date") or re.fullmatch(r".*datum|last update", spaced(heading)):
         return "date"
     heading = re.sub(r" (since|desde|of month|del mes)\b.*", "", spaced(heading))  # "Days since"
-    for unit in ("day", "week", "biweek", "month", "year"):
+    for unit in ("day", "week", "biweek", "month", "quarter", "year"):
         if has(heading, unit) and has_only(heading, unit, "year", "time_filler", "us_week"):
             return unit
     return None

@@ -237,3 +237,38 @@ def test_a_column_that_may_hold_the_recovered_is_not_left_out_in_silence(read, w
     cases = read(*lines, columns={"recovered": "Recuperadosnovos"}, cumulative={"recovered": True})
     assert (list(cases.confirmed), list(cases.recovered)) == ([90, 120], [20, 35])
     assert read(*lines, columns={"recovered": None}).recovered.isna().all()
+
+
+@pytest.mark.parametrize(
+    "heading",
+    [
+        "cases current",
+        "number of current cases",
+        "people currently positive",
+        "current_covid_cases",
+        "existing cases",
+        "currentConfirmedCount",
+        "Erkrankte aktuell",
+        "attualmente positivi",
+        "people ill now",
+    ],
+)
+def test_current_cases_are_people_ill_now_in_any_wording(read, heading):
+    cases = read(*weekly(heading, [2, 40, 9, 3])).dropna(axis=1)
+    assert cases.iloc[-1].to_dict() == {"active": 3}
+
+
+def test_the_current_weeks_cases_are_new(read):
+    assert read(*weekly("cases current week", [2, 40, 9, 3])).confirmed.iloc[-1] == 54
+
+
+@pytest.mark.parametrize("heading", ["incidence", "cumulative incidence"])
+def test_an_incidence_beside_the_cases_may_be_a_rate(read, heading):
+    rows = [f"{10 * n},{n}" for n in (9, 2, 14, 3, 8, 1)]
+    assert read(*weekly(f"{heading},cases", rows)).confirmed.iloc[-1] == 37
+
+
+@pytest.mark.parametrize("heading", ["Neuerkrankungen,Sterbefälle", "Fallzahlen,Todesopfer"])
+def test_more_german_headings(read, heading):
+    cases = read(*weekly(heading, ["9,1", "4,2"]), cumulative=False)
+    assert list(cases.iloc[-1].dropna()) == [13, 3]

@@ -182,6 +182,8 @@ def from_new(new, freq="D"):
     [
         (STEADY, [0] * 5, "D"),
         (STEADY, [12], "D"),
+        (STEADY, [20, 10, 5, 1], "D"),
+        (STEADY, [12] + [0] * 30, "D"),
         (STEADY, [60, 30, 5], "D"),
         (WEEK * 3, [70, 50, 20], "D"),
         (STEADY, [9], "7D"),
@@ -205,8 +207,21 @@ def test_unfinished_reports_are_set_aside(whole, rest, freq):
         [round(5 * 1.9**day) for day in range(10)],
         WEEK * 4,
         [30, 3] * 8,
+        [2, 14, 60, 130, 150, 90, 20, 4, 1, 0, 1],
+        [*STEADY, 20, 15, 12, 6, 9, 4, 4, 2, 3, 1, 0, 2, 1, 0, 0, 1],
     ],
-    ids=["sharp", "tapering", "small", "last cluster", "falling", "rising", "Sundays", "zigzag"],
+    ids=[
+        "sharp",
+        "tapering",
+        "small",
+        "last cluster",
+        "falling",
+        "rising",
+        "Sundays",
+        "zigzag",
+        "explosive",
+        "controlled",
+    ],
 )
 def test_real_ends_peaks_and_weekends_are_no_fault(new):
     assert faults(from_new(new)).empty

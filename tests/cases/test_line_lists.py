@@ -166,3 +166,44 @@ def test_a_count_of_patients_that_cannot_be_one(cell, error):
 def test_patients_may_be_counted_by_either_kind_of_week(weeks, last):
     cases = read_line_list(b"year,week,age\n2020,10,34\n2020,12,8", weeks=weeks)
     assert cases.index[-1] == pd.Timestamp(last)
+
+
+@pytest.mark.parametrize(
+    ("heading", "form"),
+    [
+        ("Case,Date,Sex", "{i}{later},2021-05-{day},{sex}"),
+        ("Record,Onset", "{i},2021-05-{day}"),
+        ("No.,Date,Village", "{i},2021-05-{day},{sex}"),
+        ("number,onset,gender", "{i}{later},2021-05-{day},{sex}"),
+        ("Date,age_in_years,Gender", "2021-05-{day},{later},{sex}"),
+    ],
+)
+def test_serial_numbers_and_ages_are_never_offered_as_counts(heading, form):
+    with pytest.raises(ValueError, match="is a line list"):
+        read_cases(file(heading, form))
+    assert read_line_list(file(heading, form)).confirmed.iloc[-1] == 7
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells", "kept"),
+    [
+        ("ill", ["1", "0", "1"], ["1"]),
+        ("classification", ["confirmed", "Not a case", "probable"], ["confirmed", "probable"]),
+    ],
+)
+def test_people_who_were_not_ill_are_not_counted_in_silence(heading, cells, kept):
+    rows = [f"p{i},2021-05-13,{cell}" for i, cell in enumerate(cells)]
+    content = "\n".join([f"id,onset,{heading}", *rows]).encode()
+    with pytest.warns(CaseWarning, match="are counted too") as caught:
+        read_line_list(content)
+    assert f"where={ ({heading: kept}) }" in str(caught[0].message)
+    assert read_line_list(content, where={heading: kept}).confirmed.to_list() == [2]
+
+
+def test_the_account_names_the_columns_left_and_a_date_that_more_rows_have():
+    content = FILES[1].replace(b"p2,2021-05-14", b"p2,")
+    with pytest.warns(CaseWarning, match="1 of 7 rows have no date"):
+        account = how_read(read_line_list(content))
+    assert "'id', 'gender'" in account["Left"]
+    assert "With date='reported', 7 rows would count." in account["Rows"]
+    assert read_line_list(content, date="reported").confirmed.iloc[-1] == 7

@@ -33,6 +33,9 @@ from epilib.cases import time_step
         ("year,biweek", "1950,26 1951,1", {}, "1950-12-30 1951-01-14"),
         ("year,month", "1891,1 1891,2", {}, "1891-01-31 1891-02-28"),
         ("ano,mes", "2020,março 2020,abril", {}, "2020-03-31 2020-04-30"),
+        ("year,quarter", "1983,4 1984,Q1", {}, "1983-12-31 1984-03-31"),
+        ("quarter", "1983-Q4 1984Q1", {}, "1983-12-31 1984-03-31"),
+        ("trimestre", "1 2", {"start": "2020-01-31"}, "2020-01-31 2020-04-30"),
         ("month", "1 2", {"start": "2020-01-31"}, "2020-01-31 2020-02-29"),
         ("year", "1999 2000", {}, "1999-12-31 2000-12-31"),
         ("time", "1950.0 1950.01916", {}, "1950-01-01 1950-01-08"),
@@ -124,3 +127,18 @@ def test_numbered_years_that_run_into_the_future_may_be_days(read, warned_of):
     assert "run on to 2218" in said and "change that heading to 'Day'" in said
     assert read("Day,new cases", *rows, start="2020-03-01").index[-1] == pd.Timestamp("2020-09-15")
     assert read("Year,new cases", *rows[:5], start="1990-03-01").index[-1].year == 1994
+
+
+def test_a_row_for_each_year_is_read_as_the_error_advises():
+    file = {"new cases.csv": b"Year,Jan,Feb,Mar\n1950,5,1,3\n1951,2,2,2"}
+    with pytest.raises(ValueError, match="region='1950', year=1950"):
+        read_cases(file)
+    cases = read_cases(file, region="1950", year=1950)
+    assert (cases.confirmed.iloc[-1], str(cases.index[-1].date())) == (9, "1950-03-31")
+
+
+def test_a_column_of_years_under_any_heading_may_be_named(read):
+    lines = ["Saison,week,new cases", "2018,52,3", "2019,1,4"]
+    assert read(*lines, columns={"date": ["Saison", "week"]}).index[-1] == pd.Timestamp(2019, 1, 6)
+    with pytest.raises(ValueError, match="make no date"):
+        read("day,week,new cases", "3,1,4", columns={"date": ["day", "week"]})
