@@ -12,9 +12,23 @@ def counted_again(family: pd.DataFrame) -> list[str]:
     if members < 3:
         return []
     # Any sum can be sought if there are enough dates. Otherwise, only neighbours are tried.
-    enough = dates >= (members if members <= 100 else 2 * members)
-    found = _any_sums(family) if enough else _sums_of_neighbours(family)
-    return found + counted_again(family.drop(columns=found)) if found else []
+    found = _any_sums(family) if dates >= 2 * members else _sums_of_neighbours(family)
+    if found:
+        return found + counted_again(family.drop(columns=found))
+    whole = family.dropna()  # a blank was taken for 0, but it may be unknown
+    return counted_again(whole) if dates / 2 < len(whole) < dates else []
+
+
+def near_half(family: pd.DataFrame) -> list[str]:
+    """The first members, if on every date they nearly equal the rest, as sexes do ages."""
+    sizes = family.sum()
+    cut = int((sizes.cumsum() - sizes.sum() / 2).abs().argmin()) + 1
+    if not 1 < cut < len(sizes) - 1 or abs(2 * sizes[:cut].sum() - sizes.sum()) > sizes.sum() / 50:
+        return []
+    first, rest = family.iloc[:, :cut].sum(axis=1), family.iloc[:, cut:].sum(axis=1)
+    # Twice differenced, only the day's noise is left, which other people would not share.
+    in_step = np.abs(np.diff(first - rest, 2)).sum() < np.abs(np.diff(first, 2)).sum() / 5
+    return list(sizes.index[:cut]) if in_step and first.sum() >= NO_COINCIDENCE else []
 
 
 def _any_sums(family: pd.DataFrame) -> list[str]:
@@ -54,4 +68,5 @@ def _sums_of_neighbours(family: pd.DataFrame) -> list[str]:
 def _adds_up(parts: pd.DataFrame, whole: pd.Series, tries: int) -> bool:
     # Each further count that matches makes a coincidence about ten times rarer.
     exact = parts.sum(axis=1).equals(whole.fillna(0)) and whole.nunique() >= 2 + np.log10(tries)
-    return exact and np.linalg.matrix_rank(parts.fillna(0)) > 1  # and they are not in proportion
+    rounding = np.sqrt(parts.shape).sum() / 2  # parts in proportion have rank 1, but for this
+    return exact and np.linalg.matrix_rank(parts.fillna(0), rounding) > 1

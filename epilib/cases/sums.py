@@ -8,7 +8,7 @@ from epilib.cases.header import Header
 from epilib.cases.request import Request
 from epilib.cases.series import Counts, holes
 from epilib.cases.sheets import Labels
-from epilib.cases.subtotals import NO_COINCIDENCE, counted_again
+from epilib.cases.subtotals import NO_COINCIDENCE, counted_again, near_half
 from epilib.cases.tables import listed
 from epilib.cases.words import fold, is_total
 
@@ -142,6 +142,11 @@ def _to_add(family: pd.DataFrame, above: Labels, header: Header, request: Reques
     added = places + [name for name in called_total if "total" not in fold(name)]
     if suspect in added and not (called_total or jhu) and request.duplicates != "sum":
         _doubt_largest(both, place, parts, request)
+        if not subtotals and (half := near_half(members)):
+            request.warn(
+                f"The rows of {listed(map(repr, half), 5)} add up to nearly the same as the "
+                "rest, and are added to them. If they count the same people, remove them."
+            )
     if suspect in added and (called_total or (hinted and own > rest)):
         request.warn(f"The rows of {label!r} are not the sum of the others, and are added to them.")
     return added

@@ -44,8 +44,8 @@ def test_ways_to_split_the_same_people_are_not_added_to_each_other(rows, heading
     assert "count the same people as others" in how_read(cases)["Rows"]
 
 
-def test_a_subtotal_is_found_in_as_few_dates_as_there_are_rows():
-    rows = {"North": TOWNS["Aba"] + TOWNS["Oyo"], **dict(sorted(TOWNS.items(), reverse=True))}
+def test_a_subtotal_beside_its_parts_is_found_in_a_few_dates():
+    rows = {"North": TOWNS["Aba"] + TOWNS["Ede"], **TOWNS}
     assert read_cases(long(rows, days=5), "all").confirmed.iloc[-1] == PEOPLE[..., :5].sum()
 
 
@@ -152,3 +152,17 @@ def test_a_total_that_does_not_grow_by_the_new_counts_is_doubted():
     kinds = offered("cumulative", caught[0].message)
     assert read_cases(table, cumulative=kinds).confirmed.iloc[-1] == table["new cases"].sum()
     assert read_cases(table.assign(**{"new cases": SEXES["M"]})[::3]).confirmed.count() == 10
+
+
+def test_a_blank_does_not_hide_that_two_splits_are_of_the_same_people():
+    men = np.where(np.arange(30) == 4, np.nan, SEXES["M"])
+    cases = read_cases(long({"M": men, "F": SEXES["F"]} | AGES), "all")
+    assert cases.confirmed.iloc[-1] == PEOPLE.sum()
+
+
+@pytest.mark.parametrize("heading", ["new cases", "total cases"])
+def test_two_splits_that_differ_by_a_few_unknowns_are_not_added_in_silence(heading):
+    known = {"M": SEXES["M"] - np.arange(30) % 3, "F": SEXES["F"]}
+    with pytest.warns(CaseWarning, match="'M', 'F' add up to nearly the same"):
+        read_cases(long(known | AGES, heading), "all")
+    assert read_cases(long(TOWNS, heading), "all").confirmed.iloc[-1] == PEOPLE.sum()
