@@ -15,7 +15,7 @@ from epilib.cases import periods
 from epilib.cases.numerals import is_unknown
 from epilib.cases.request import Request
 from epilib.cases.sheets import distinct
-from epilib.cases.words import MONTHS, is_total, plain, time_unit
+from epilib.cases.words import MONTHS, PATTERNS, is_total, plain, time_unit
 
 _MONTHS = {
     name[:length]: month
@@ -24,11 +24,7 @@ _MONTHS = {
     for length in (3, 4, None)
     if name[:length] != "jui"  # juin or juillet
 }
-_IGNORED = re.compile(
-    r"de|del|of|st|nd|rd|th|o|ro|mon|tues?|wed|thu(rs?)?|fri|sat|sun|\w+day|"
-    r"lun(es)?|martes|mie(rcoles)?|jue(ves)?|vie(rnes)?|sab(ado)?|dom(ingo)?|"
-    r"mo|di|mi|do|fr|sa|so|x"  # R puts an X before a heading that begins with a digit
-)
+_IGNORED = PATTERNS["in_a_date"]
 _CLOCK = re.compile(r"(t|,? +)\d\d?:\d\d.*")
 
 

@@ -8,13 +8,9 @@ import numpy as np
 import pandas as pd
 
 from epilib.cases.request import Request
+from epilib.cases.words import PATTERNS
 
 _LARGEST = 1e15  # past this, a float no longer holds every whole number
-_UNKNOWN = re.compile(
-    r"[-–—.?]*|#?n[/.]?[ad]\.?|s[/.]?d\.?|nan|nat|null|none|<na>|unknown|no data|not reported|"
-    r"sin datos?|sin (reporte|parte)"
-)
-_UNIT = re.compile(r" ?(cases?|deaths?|people|casos?|muertes?|personas?)$")
 _GROUPED = r"[1-9]\d{0,2}(?:[MARKS]\d\d)*(?:[MARKS]\d{3})+"  # 1,234,567 and India's 12,34,567
 _FORMS = {
     decimal: re.compile(
@@ -37,7 +33,7 @@ def as_text(value: object) -> str:
 
 def _tidy(text: str) -> str:
     text = unicodedata.normalize("NFKC", text).lower().replace("−", "-").strip(" \t\r\n\u200b'")
-    return re.sub(r"^\((\d.*)\)$|^(\d.*)-$", r"-\1\2", _UNIT.sub("", text))
+    return re.sub(r"^\((\d.*)\)$|^(\d.*)-$", r"-\1\2", PATTERNS["unit"].sub("", text))
 
 
 def _readings(text: str) -> dict[str, float]:
@@ -56,7 +52,7 @@ def _readings(text: str) -> dict[str, float]:
 
 def is_unknown(text: str) -> bool:
     """Whether a cell is blank, or says that its value is not known."""
-    return _UNKNOWN.fullmatch(_tidy(text)) is not None
+    return PATTERNS["unknown"].fullmatch(_tidy(text)) is not None
 
 
 def is_number(text: str) -> bool:

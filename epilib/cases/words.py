@@ -10,14 +10,15 @@ from typing import NamedTuple
 
 _FILE = tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
 WORDS = {kind: set(text.split()) for kind, text in _FILE["words"].items()}
-_PATTERNS = {name: re.compile(pattern) for name, pattern in _FILE["patterns"].items()}
+PATTERNS = {name: re.compile(pattern) for name, pattern in _FILE["patterns"].items()}
 MONTHS = _FILE["months"]
 _RANKS = {
     name.strip(): rank for rank, names in enumerate(_FILE["places"]) for name in names.split(",")
 }
 SMALLEST_PLACE = 5
 _COUNTED = "|".join(WORDS["confirmed"] | WORDS["recovered"] | WORDS["deaths"] | WORDS["active"])
-_RUN_TOGETHER = re.compile(rf"\b(new|daily|weekly|total|cum|cumulative)({_COUNTED})\b")
+_REWORDINGS = [(re.compile(old.format(counted=_COUNTED)), new) for old, new in _FILE["rewordings"]]
+_CAPITAL = re.compile(r"(?<=[a-z]{2})(?=[A-Z])")
 
 
 class Meaning(NamedTuple):
@@ -49,12 +50,9 @@ def fold(text: str) -> str:
 @lru_cache(maxsize=65536)
 def spaced(heading: str) -> str:
     """A heading folded, with spaces between words that are run together as in ``NewCases``."""
-    apart = fold(re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", heading))
-    apart = _RUN_TOGETHER.sub(r"\1 \2", apart)  # as in "newcases"
-    apart = re.sub(r" by ?\w+ date$", "", apart)  # "cases by report date" are not dates
-    apart = re.sub(r"\b((year )?to date|so far|last available)\b", "cumulative", apart)
-    apart = re.sub(r" and (?=suspected|probable)", " ", apart)  # these are no second measure
-    apart = re.sub(r"\banzahl tot\b", "anzahl tote", apart)  # German for dead, not for total
+    apart = fold(_CAPITAL.sub(" ", heading))
+    for pattern, instead in _REWORDINGS:
+        apart = pattern.sub(instead, apart)
     return apart if any(map(str.isalpha, heading)) else ""
 
 
@@ -77,7 +75,7 @@ def has_only(heading: str, *kinds: str) -> bool:
 
 def matches(pattern: str, text: str) -> bool:
     """Whether the whole of a heading or a label fits one of the named patterns."""
-    return _PATTERNS[pattern].fullmatch(spaced(text)) is not None
+    return PATTERNS[pattern].fullmatch(spaced(text)) is not None
 
 
 def is_total(label: str) -> bool:
