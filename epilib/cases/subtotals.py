@@ -1,9 +1,12 @@
 """Rows that count some of the same people again: subtotals, and a second way to split the cases."""
 
+from itertools import product
+
 import numpy as np
 import pandas as pd
 
 NO_COINCIDENCE = 100  # fewer cases than this may equal a sum by chance
+TOO_FEW = 20  # and fewer than this are not even worth a warning
 
 
 def counted_again(family: pd.DataFrame) -> list[str]:
@@ -20,15 +23,22 @@ def counted_again(family: pd.DataFrame) -> list[str]:
 
 
 def near_half(family: pd.DataFrame) -> list[str]:
-    """The first members, if on every date they nearly equal the rest, as sexes do ages."""
-    sizes = family.sum()
-    cut = int((sizes.cumsum() - sizes.sum() / 2).abs().argmin()) + 1
-    if not 1 < cut < len(sizes) - 1 or abs(2 * sizes[:cut].sum() - sizes.sum()) > sizes.sum() / 50:
+    """Some members that nearly equal the rest on every date, as the sexes do the ages."""
+    members = family.shape[1]
+    if not 4 <= members <= 100 or (sizes := family.sum().to_numpy()).sum() < 2 * TOO_FEW:
         return []
-    first, rest = family.iloc[:, :cut].sum(axis=1), family.iloc[:, cut:].sum(axis=1)
-    # Twice differenced, only the day's noise is left, which other people would not share.
-    in_step = np.abs(np.diff(first - rest, 2)).sum() < np.abs(np.diff(first, 2)).sum() / 5
-    return list(sizes.index[:cut]) if in_step and first.sum() >= NO_COINCIDENCE else []
+    # A few members are divided in every way, and more only in the order of the file.
+    sides = np.array([*product((1, 0), repeat=members)]) if members <= 10 else np.tri(members)
+    even = np.abs(sides @ sizes / sizes.sum() - 1 / 2) < 0.005
+    sides = sides[even & (sides[:, 0] == 1) & np.isin(sides.sum(axis=1), range(2, members - 1))]
+    steps = np.diff(family.fillna(0), axis=0, prepend=0)
+    if not len(sides) or steps.any(axis=1).sum() < max(members / 2, 3) or _in_proportion(family):
+        return []
+    # Other people would differ by more than any one member strays from its usual share.
+    stray = np.abs(steps - np.outer(steps.sum(axis=1), sizes / sizes.sum())).sum(axis=0).max()
+    miss = np.abs(steps @ (2 * sides - 1).T).sum(axis=0)
+    allowed = stray / 3 if len(family) >= 2 * members else 0
+    return list(family.columns[sides[miss.argmin()] == 1]) if miss.min() <= allowed else []
 
 
 def _any_sums(family: pd.DataFrame) -> list[str]:
@@ -68,5 +78,9 @@ def _sums_of_neighbours(family: pd.DataFrame) -> list[str]:
 def _adds_up(parts: pd.DataFrame, whole: pd.Series, tries: int) -> bool:
     # Each further count that matches makes a coincidence about ten times rarer.
     exact = parts.sum(axis=1).equals(whole.fillna(0)) and whole.nunique() >= 2 + np.log10(tries)
-    rounding = np.sqrt(parts.shape).sum() / 2  # parts in proportion have rank 1, but for this
-    return exact and np.linalg.matrix_rank(parts.fillna(0), rounding) > 1
+    return exact and not _in_proportion(parts)
+
+
+def _in_proportion(family: pd.DataFrame) -> bool:
+    """Whether each member is a multiple of one series, but for rounding to whole people."""
+    return np.linalg.matrix_rank(family.fillna(0), np.sqrt(family.shape).sum() / 2) < 2

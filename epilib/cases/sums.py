@@ -8,7 +8,7 @@ from epilib.cases.header import Header
 from epilib.cases.request import Request
 from epilib.cases.series import Counts, holes
 from epilib.cases.sheets import Labels
-from epilib.cases.subtotals import NO_COINCIDENCE, counted_again, near_half
+from epilib.cases.subtotals import NO_COINCIDENCE, TOO_FEW, counted_again, near_half
 from epilib.cases.tables import listed
 from epilib.cases.words import fold, is_total
 
@@ -16,7 +16,6 @@ _TOLERANCE = 0.02  # a published total may include a few cases whose place or ag
 _MOST_UNKNOWN = 0.2  # or as many as this; but so may a real place hold just over half the cases
 _SELDOM = 0.1  # a share of the dates
 _ENOUGH_DATES = 10  # on which every part has a count, for the other dates to be set aside
-_TOO_FEW = 20  # cases, below which a likeness is not even worth a warning
 _OR_ADD = "If they count different people, add them up with duplicates='sum'."
 
 
@@ -63,7 +62,7 @@ def repeated_columns(columns: pd.DataFrame) -> list[str]:
     """Of columns that are to be added, those that count the same people as the others."""
     largest = columns.sum().idxmax()
     both = _beside(columns[largest], columns.drop(columns=largest))
-    if both.own.sum() >= _TOO_FEW and _is_sum(both, hinted=False):
+    if both.own.sum() >= TOO_FEW and _is_sum(both, hinted=False):
         return [name for name in columns if name != largest]
     return counted_again(columns)
 
@@ -197,7 +196,7 @@ def _doubt_largest(
     whole = ~holes(others).any(axis=1).reindex(both.index)  # the dates on which none is missing
     both = both.loc[whole if whole.sum() >= _ENOUGH_DATES else both.second.notna(), ["own", "rest"]]
     own, rest = both.own, both.rest
-    if own.sum() < _TOO_FEW or (count == 1 and not _copies(own, rest)):
+    if own.sum() < TOO_FEW or (count == 1 and not _copies(own, rest)):
         return
     miss = (own - rest).abs().sum() / own.sum()
     near = miss <= _MOST_UNKNOWN or own[own == rest].nunique() >= max(own.nunique() / 5, 10)

@@ -166,3 +166,10 @@ def test_two_splits_that_differ_by_a_few_unknowns_are_not_added_in_silence(headi
     with pytest.warns(CaseWarning, match="'M', 'F' add up to nearly the same"):
         read_cases(long(known | AGES, heading), "all")
     assert read_cases(long(TOWNS, heading), "all").confirmed.iloc[-1] == PEOPLE.sum()
+
+
+def test_two_levels_with_few_cases_are_not_added_in_silence(warned_of):
+    rows = {"North": "374", "a": "123", "b": "251", "South": "516", "c": "402", "d": "114"}
+    lines = [f"2020-03-{13 + i},{name},{n}" for name in rows for i, n in enumerate(rows[name])]
+    _, said = warned_of("date,region,new cases", *lines, region="all")
+    assert "'North', 'South' add up to nearly the same" in said
