@@ -96,22 +96,35 @@ function fit(slide) {
 // ---- What "next" does within a slide, so that a clicker is enough
 
 const GLIDE = 2500; // milliseconds for a slider to cross
+const MOST_STOPS = 8; // a slider with no more positions than this stops at each
 let stopGliding = () => {};
 
-function glide(input) {
-  const [from, low, high] = [input.valueAsNumber, +input.min, +input.max];
-  const to = high - from > from - low + 1e-9 ? high : low;
-  const start = performance.now();
-  const moveTo = (share) => {
-    input.value = from + (to - from) * share;
-    input.dispatchEvent(new Event("input"));
-  };
+function move(input, value) {
+  input.value = value;
+  input.dispatchEvent(new Event("input"));
+}
+
+function glide(input, to) {
+  stopGliding();
+  const [from, start] = [input.valueAsNumber, performance.now()];
   let request = requestAnimationFrame(function step() {
     const share = Math.min(1, (performance.now() - start) / GLIDE);
-    moveTo(share);
+    move(input, from + (to - from) * share);
     if (share < 1) request = requestAnimationFrame(step);
   });
   stopGliding = () => cancelAnimationFrame(request);
+}
+
+// A question may be about either side of the start, so the slider goes to both.
+function stepsAlong(input) {
+  const [from, low, high] = [input.valueAsNumber, +input.min, +input.max];
+  if (input.step === "1" && high - low < MOST_STOPS) {
+    const above = multiples(1, from + 1, high);
+    const below = multiples(1, low, from - 1).reverse();
+    return [...above, ...below].map((value) => () => move(input, value));
+  }
+  const ends = high - from > from - low + 1e-9 ? [high, low] : [low, high];
+  return ends.filter((end) => end !== from).map((end) => () => glide(input, end));
 }
 
 // One explanation at a time is all that fits.
@@ -126,7 +139,7 @@ function stepsOf(slide) {
   const presets = [...slide.querySelectorAll('.epi-presets button:not([aria-pressed="true"])')];
   if (presets.length) return presets.map((preset) => () => preset.click());
   const input = slide.querySelector("input[type=range]");
-  return input ? [() => glide(input)] : [];
+  return input ? stepsAlong(input) : [];
 }
 
 // ---- Moving through the deck
@@ -168,13 +181,13 @@ const KEYS = {
 };
 
 function onKey(event) {
-  const act = KEYS[event.key];
+  const isBlank = document.documentElement.classList.contains("blank");
+  const act = isBlank && event.key !== "Shift" ? blank : KEYS[event.key];
   const onSlider = event.target.matches?.("input") && /^(Arrow|Home|End)/.test(event.key);
   const onButton = event.target.matches?.("button, summary") && event.key === " ";
   if (!act || onSlider || onButton || event.ctrlKey || event.metaKey || event.altKey) return;
   event.preventDefault();
-  if (document.documentElement.classList.contains("blank")) blank();
-  else if (event.shiftKey && act === next) show(current + 1);
+  if (event.shiftKey && act === next) show(current + 1);
   else act();
 }
 

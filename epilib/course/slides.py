@@ -16,7 +16,7 @@ from epilib.display.describing import PHONE_BREAK
 
 MOST_WORDS = 70  # on a slide of text
 MOST_STRAY_WORDS = 25  # more on the last one, in place of a slide that is nearly empty
-MOST_LEAD_WORDS = 52  # above an equation
+MOST_LEAD_WORDS = 72  # above an equation
 MOST_TRAILING_WORDS = 18  # below it
 MOST_QUESTION_WORDS = 50  # above a figure; a longer question has a slide of its own first
 MOST_EQUATIONS = 5  # of a model's, on one slide
@@ -124,7 +124,8 @@ def _slides_of(section: _Section, whole: bool) -> Iterator[Slide]:
             continue
         for kind, content in _exhibits(block):
             if question and kind in ("figure", "quiz"):
-                if kind == "quiz" or _length(question) > MOST_QUESTION_WORDS:
+                alone = kind == "quiz" or _is(block, "tag_ask-first")
+                if alone or _length(question) > MOST_QUESTION_WORDS:
                     prose.append(question)
                 if kind == "figure":
                     content = _above_a_figure(question) + content

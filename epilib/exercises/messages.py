@@ -31,7 +31,7 @@ NOT_A_FORMULA = "The answer should be a formula, in quotation marks or from SymP
 UNREADABLE = (
     "That cannot be read as a formula. Write every product with *, as in "
     '"a * (1 - exp(-b))". Use only round brackets, in pairs, and a point for decimals. '
-    "Leave out the left-hand side."
+    "Write a function in small letters with brackets, as in log(x). Leave out the left-hand side."
 )
 FORMULA_LAYOUT = "That is not the number of formulas, or the layout, that is asked for."
 ONE_STRING = "Give each formula its own quotation marks, inside a list."

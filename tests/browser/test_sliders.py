@@ -223,6 +223,7 @@ def test_touch_moves_a_slider_and_reads_a_plot(show, sir):
     assert len(tip(page)) == 7
     box = page.locator(".epi-tip").bounding_box()
     assert 0 <= box["x"] < box["x"] + box["width"] <= 390
+    assert box["y"] < page.locator("[role=img] > svg").bounding_box()["y"]  # clear of the point
     page.locator("figcaption").tap()
     assert tip(page) == []
 

@@ -103,3 +103,28 @@ def test_arrows_move_a_slider_that_tab_has_reached_and_otherwise_turn_slides(dec
     expect(slider).not_to_be_focused()
     page.keyboard.press("ArrowRight")
     assert shown.get_attribute("id") != here
+
+
+def test_a_clicker_stops_at_each_of_a_few_positions_on_both_sides_of_the_start(deck):
+    page = deck("14-dengue")
+    slide = page.locator(".slide").filter(has=page.get_by_text("strength of the seasons"))
+    page.goto(f"{page.url.split('#')[0]}#{slide.get_attribute('id')}")
+    expect(slide).to_be_visible()
+    seen = []
+    for _ in range(4):
+        page.keyboard.press("PageDown")
+        seen.append(slide.locator(".epi-value").first.inner_text())
+    assert seen == ["1.5 times", "twice", "half", "none"]
+    page.keyboard.press("b")
+    page.keyboard.press("x")
+    expect(page.locator(".deck")).to_have_css("opacity", "1")
+    page.keyboard.press("PageDown")
+    expect(slide).to_be_hidden()
+
+
+def test_a_clicker_takes_a_smooth_slider_to_both_ends(deck):
+    page = deck("01-sir", "#the-threshold-figure-1")
+    slider = page.locator(".slide:visible").get_by_label("transmission rate")
+    for end in ("0", "0.6"):
+        page.keyboard.press("PageDown")
+        expect(slider).to_have_value(end, timeout=15_000)

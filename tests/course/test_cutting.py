@@ -40,3 +40,12 @@ def test_what_is_marked_no_slide_is_left_out():
     equation = r'<div class="math">\[x = 1\]</div>'
     assert [slide.kind for slide in slides_of(equation)] == ["equation"]
     assert slides_of(equation.replace('"math"', '"math no-slide"')) == []
+
+
+def test_a_question_comes_alone_first_if_its_figure_would_give_the_answer_away():
+    question = "<blockquote><p><strong>Predict.</strong> Up or down?</p></blockquote>"
+    figure = '<div class="output"><figure class="epi-figure">Down</figure></div>'
+    assert [slide.kind for slide in slides_of(question, cell(figure))] == ["figure"]
+    asked, shown = slides_of(question, cell(figure, "tag_ask-first"))
+    assert "Up or down?" in asked.body and "epi-figure" not in asked.body
+    assert "Up or down?" in shown.body and "epi-figure" in shown.body

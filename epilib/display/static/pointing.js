@@ -1,6 +1,7 @@
 // The values under a pointer or a finger.
 
 const SNAP = 4; // pixels within which the pointer is drawn to a datum, or to a whole day
+const NARROW = 420; // pixels
 
 // A panel's series, with a name for each pinned one.
 function namedSeries(panel) {
@@ -44,7 +45,7 @@ function valueText(series, at) {
 
 function positionText(axis, at) {
   if (axis.names) return axis.names[Math.round(at)] ?? "";
-  if (!axis.dates) return `${axis.label}: ${format(at, 6)}`;
+  if (!axis.dates) return `${axis.label}: ${format(at, Math.abs(at) < 10 ? 4 : 6)}`;
   const day = Math.floor(at + 1e-6);
   return `${dateText(day)} ${new Date(day * DAY).getUTCFullYear()}`;
 }
@@ -128,7 +129,9 @@ function watchPointer(root, stage, shown) {
     cursor.style.cssText = `left:${left(found.across)}px;top:${top(from)}px;height:${top(to) - top(from)}px`;
     const beside = found.across < (layout.left + layout.right) / 2 ? 12 : -12 - tip.offsetWidth;
     const within = Math.max(0, Math.min(left(found.across) + beside, root.offsetWidth - tip.offsetWidth));
-    tip.style.cssText = `left:${within}px;top:${top(layout.top)}px`;
+    // On a narrow plot there is no room beside the point, so the values go over the legend.
+    const lift = layout.width < NARROW ? tip.offsetHeight : 0;
+    tip.style.cssText = `left:${within}px;top:${Math.max(0, top(layout.top) - lift)}px`;
   }
 
   stage.addEventListener("pointerdown", show);

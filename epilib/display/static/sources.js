@@ -22,7 +22,10 @@ function storedSource(spec) {
   const frames = spec.frames.map((frame) => unpacked(frame, spec.pool, made));
   const ranges = {};
   function rangeOf(k, direction, log) {
-    const whole = () => extent(frames.flatMap((frame) => frame.panels[k].series), direction, log);
+    // Panels with the same names along the bottom, such as ages, put each in the same place.
+    const names = direction === "x" && frames[0].panels[k].x.names;
+    const shares = (panel, n) => n === k || (names && String(panel.x.names) === String(names));
+    const whole = () => extent(frames.flatMap((frame) => frame.panels.filter(shares)).flatMap((panel) => panel.series), direction, log);
     return (ranges[[k, direction, log]] ??= direction === "y" ? rounded(whole(), log) : whole());
   }
   return (values) => {

@@ -3,16 +3,23 @@
 const TRIES_BEFORE_ANSWER = 3;
 const HELP = {
   number: "Type a number, or a sum such as 3/8 or log(2)/0.1.",
-  formula: "Type * for every product and ^ for a power. Quotation marks are not needed.",
+  formula: "Type * for every product and ^ for a power. Only a notebook needs the quotation marks.",
 };
 const NOT_A_NUMBER =
-  "That cannot be read as a number. Type the number alone, with no name, unit, % sign or space " +
-  "between its digits. For a power of ten, type 3e-5 or 3*10^-5.";
+  "That cannot be read as a number. Type the number alone, with no name, unit or space between " +
+  "its digits. Write every product with *, and a power of ten as 3e-5 or 3*10^-5.";
+const NO_PER_CENT =
+  "Leave out the % sign. For 5%, type 5 if the question asks for a percentage, and 0.05 if it " +
+  "asks for a share or a chance.";
+const RAISED_POINT = "A raised dot could be either: type . for a decimal point, or * for a product.";
+const NOT_CHECKED = "○ Not checked.";
 
 // An entry that is no answer yet. It does not count as a try.
 class Unready extends Error {}
 
 function numberIn(text) {
+  if (text.includes("%")) throw new Unready(NO_PER_CENT);
+  if (/^\s*\d+·\d+\s*$/.test(text)) throw new Unready(RAISED_POINT);
   try {
     const formula = parseFormula(text);
     if (formula.symbols.length === 0) return formula.valueAt()[0];
@@ -141,7 +148,7 @@ function mountBox(root) {
       else show(status, SAY.NOT_YET, leadFor(answer), message);
     } catch (error) {
       if (!(error instanceof Unready)) throw error;
-      show("blank", controls.every(textOf) ? SAY.NOT_YET : SAY.BLANK, error.message);
+      show("blank", controls.every(textOf) ? NOT_CHECKED : SAY.BLANK, error.message);
     }
     return root.dataset.status;
   }
