@@ -22,13 +22,16 @@ def roles_of(header: Header) -> dict[str, list[int]]:
     dates = header.cells(roles["date"][0]) if roles["date"] else []
     crowded = 0 < len(set(dates)) < 0.75 * len(dates)
     for i, heading in enumerate(header.headings):
+        named = words.matches("identifier", heading)
+        if not named and (words.meaning(heading) or header.holds(i) != "number"):
+            continue
         cells = header.cells(i)
         numbers = [int(cell) for cell in cells if cell.isdecimal()] or [0]
         rising = len(numbers) == len(cells) > 5 and numbers == sorted(set(numbers))
         # "Case No" may be a count, unless it goes up in ones or stands beside an age.
         in_ones = max(numbers) - min(numbers) < 1.5 * len(set(cells))
         no_count = in_ones or (rising and crowded) or roles["age"] or not words.meaning(heading)
-        if words.matches("identifier", heading) and len(set(cells)) > 0.8 * len(cells) and no_count:
+        if named and len(set(cells)) > 0.8 * len(cells) and no_count:
             roles["identifier"].append(i)
         elif rising and (crowded or in_ones) and not words.meaning(heading):
             roles["row number"].append(i)

@@ -105,11 +105,12 @@ class TextTable:
         self, skip: int, width: int, labels: list[int], counts: list[int]
     ) -> pd.DataFrame | None:
         """The rows after the first ``skip``, or None unless each is one line that fits."""
+        plain = self.encoding == "utf-8-sig" and self.content.isascii()  # then decoding is spared
         unused = set(range(width)) - {*labels, *counts}
         try:
             with warnings.catch_warnings(action="ignore", category=pd.errors.DtypeWarning):
                 frame = pd.read_csv(
-                    self._lines(),
+                    io.BytesIO(self.content) if plain else self._lines(),
                     sep=self.separator,
                     skiprows=skip,
                     names=range(width),

@@ -108,7 +108,8 @@ def explore(
     watched = observables_of(model, tuple(texts))
 
     # Whole days are always on the grid when they can be, and new(...) is always per day.
-    gap = math.ceil(days / _MOST_POINTS) if days > 200 else 1 / math.ceil(200 / days)
+    most_points = _MOST_POINTS // 4 if years else _MOST_POINTS  # over years, no day is read off
+    gap = math.ceil(days / most_points) if days > 200 else 1 / math.ceil(200 / days)
     gap = 1 if watched.differenced else gap
     times = np.append(np.arange(0, days - 1e-9, gap), days)
     run = observe(model, times, dict(enumerate(texts)), scenario.values, initial)

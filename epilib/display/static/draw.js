@@ -102,9 +102,15 @@ function swatch(series) {
   return plan("svg", { viewBox: "0 0 28 12", class: "epi-swatch", "aria-hidden": true }, plan("path", { d, ...look(series) }));
 }
 
-function legend(panel) {
+// The same plan comes back for as long as the entries are the same.
+function legend(panel, layout) {
   const entries = panel.series.filter((series) => series.x && series.label);
-  return plan("ul", { class: "epi-legend" }, ...entries.map((series) => plan("li", {}, swatch(series), series.label)));
+  const key = entries.map((one) => `${one.label} ${one.kind} ${one.colour} ${one.style} ${one.thin} ${one.pinned}`).join("\n");
+  if (layout.legend?.key !== key) {
+    const items = entries.map((series) => plan("li", {}, swatch(series), series.label));
+    layout.legend = { key, plan: plan("ul", { class: "epi-legend" }, ...items) };
+  }
+  return layout.legend.plan;
 }
 
 // A label in one line or, if that is longer than `room` pixels, in two.
@@ -192,7 +198,7 @@ function panelPainter() {
     const margin = drawPanels.layouts?.[0].left ?? 0;
     if (made.get(axes)?.[0].left !== margin) made.set(axes, layOut(panels, sizes, margin));
     drawPanels.layouts = made.get(axes);
-    return panels.flatMap((panel, k) => [legend(panel), drawPanel(panel, drawPanels.layouts[k])]);
+    return panels.flatMap((panel, k) => [legend(panel, drawPanels.layouts[k]), drawPanel(panel, drawPanels.layouts[k])]);
   }
   return drawPanels;
 }

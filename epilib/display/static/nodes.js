@@ -32,14 +32,14 @@ function built(part, space) {
 function update(parent, plans) {
   const before = parent.plans ?? [];
   let node = parent.firstChild;
-  plans.forEach((part, k) => {
-    const [old, next] = [before[k], node?.nextSibling];
+  for (let k = 0; k < plans.length; k++) {
+    const part = plans[k], old = before[k], next = node?.nextSibling;
     if (!node) parent.append(built(part, parent.namespaceURI));
     else if (old.tag !== part.tag) node.replaceWith(built(part, parent.namespaceURI));
     else if (typeof part !== "string") revise(node, old, part);
     else if (part !== old) node.data = part;
     node = next;
-  });
+  }
   for (let k = plans.length; k < before.length; k++) parent.lastChild.remove();
   parent.plans = plans;
 }

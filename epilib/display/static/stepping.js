@@ -23,62 +23,47 @@ const ERROR = [
 ];
 const BULGE = [-1.0530884977290216, 0.1017, 2.490627285651253, -16.548102889244902, 47.37952196281928, -34.87065786149661, 2.5];
 
-const MOST_WRITTEN_OUT = 16; // compartments: with more, loops are as quick
-
-// The same code, with each entry such as x[2] held in a variable x_2 until the end.
-function inVariables(code) {
-  const ENTRY = /\b(\w+)\[(\d+)\]/g;
-  const variable = (text) => text.replace(ENTRY, "$1_$2");
-  const entries = [...new Set(code.match(ENTRY))];
-  const read = entries.map((entry) => `let ${variable(entry)} = ${entry};`);
-  const stored = entries.filter((entry) => code.includes(`${entry} = `)).map((entry) => `${entry} = ${variable(entry)};`);
-  return [...read, variable(code), ...stored].join("\n");
-}
-
-// The arithmetic of a step, written out for one model, which is quicker than loops that
-// call the model. `slope` is the body of a function from `x`, `t` and the constants `p` to `out`.
+// The arithmetic of a step, written for one model. That is quicker than one stepper for all, since
+// its arrays are always the same ones. `slope` is the body of a function that fills `out`.
 // The step goes from the state `y` to `x`, and `span` holds its first day and its length.
 function arithmetic(slope, size, constants) {
-  const small = size <= MOST_WRITTEN_OUT;
-  const each = (line) => (small
-    ? Array.from({ length: size }, (_, i) => `{ ${line(i)} }`).join("\n")
-    : `for (let i = 0; i < ${size}; i++) { ${line("i")} }`);
-  const weighed = (weights, i) => weights.map((weight, n) => `${weight} * k${n + 1}[${i}]`).join(" + ");
-  const slopeInto = (k) => (small ? slope.replace("return out;", "").replace(/\bout\b/g, k) : `slope(x, t, p, ${k});`);
-  const stages = STAGES.map(([share, weights], n) => `{
-    const h = span[1], t = span[0] + ${share} * h;
-    ${each((i) => `x[${i}] = y[${i}] + h * (${weighed(weights, i)});`)}
-    ${slopeInto(`k${n + 2}`)}
-  }`).join("\n");
-  return new Function("slope", `"use strict";
+  const each = (line) => `for (let i = 0; i < ${size}; i++) { ${line} }`;
+  const weighed = (weights) => weights.map((weight, n) => `${weight} * k${n + 1}[i]`).join(" + ");
+  const stages = STAGES.map(([share, weights], n) => `
+    ${each(`x[i] = y[i] + h * (${weighed(weights)});`)}
+    slopeAt(span[0] + ${share} * h, k${n + 2});`);
+  return new Function(`"use strict";
     const blank = (count = ${size}) => new Float64Array(new ArrayBuffer(8 * count)); // these never move in memory
     const x = blank(), y = blank(), floors = blank(), p = blank(${constants}), span = blank(2);
     const k1 = blank(), k2 = blank(), k3 = blank(), k4 = blank(), k5 = blank(), k6 = blank(), k7 = blank();
 
+    function slopeAt(t, out) { ${slope} }
+
     // Tries the step, and returns its worst error, as a share of what is allowed.
     function attempt() {
-      ${small ? inVariables(stages) : stages}
+      const h = span[1];
+      ${stages.join("")}
       let worst = 0;
-      ${each((i) => `
-        const allowed = floors[${i}] + ${TOLERANCE} * Math.max(Math.abs(y[${i}]), Math.abs(x[${i}]));
-        worst = Math.max(worst, Math.abs(${weighed(ERROR, i)}) / allowed);`)}
-      return span[1] * worst;
+      ${each(`
+        const allowed = floors[i] + ${TOLERANCE} * Math.max(Math.abs(y[i]), Math.abs(x[i]));
+        worst = Math.max(worst, Math.abs(${weighed(ERROR)}) / allowed);`)}
+      return h * worst;
     }
 
     // The next step begins on the state and the slope that this one ended on.
     function advance() {
-      ${each((i) => `y[${i}] = x[${i}]; k1[${i}] = k7[${i}];`)}
+      ${each(`y[i] = x[i]; k1[i] = k7[i];`)}
     }
 
     // The state when a share of the step is still to go.
     function within(toGo, out) {
       const h = span[1], done = 1 - toGo;
-      ${each((i) => `
-        const change = x[${i}] - y[${i}], early = h * k1[${i}] - change, late = change - h * k7[${i}] - early;
-        out[${i}] = y[${i}] + done * (change + toGo * (early + done * (late + toGo * h * (${weighed(BULGE, i)}))));`)}
+      ${each(`
+        const change = x[i] - y[i], early = h * k1[i] - change, late = change - h * k7[i] - early;
+        out[i] = y[i] + done * (change + toGo * (early + done * (late + toGo * h * (${weighed(BULGE)}))));`)}
       return out;
     }
-    return { x, y, p, span, floors, k1, k7, attempt, advance, within };`)(new Function("x", "t", "p", "out", slope));
+    return { x, y, p, span, floors, k1, k7, attempt, advance, within };`)();
 }
 
 // Steps one model, run after run. Nothing is allocated while stepping, since a phone's garbage
