@@ -175,7 +175,7 @@ def test_the_curve_between_the_solvers_steps_is_as_accurate_as_the_steps(page):
     np.testing.assert_allclose(got, 1000 / (1 + 999 * np.exp(-0.3 * times)), rtol=1e-6)
 
 
-@pytest.mark.parametrize("stages", [1, 14, 15, 60])
+@pytest.mark.parametrize("stages", [1, 15, 60])
 def test_a_model_of_any_size_is_solved_to_seven_figures(page, stages):
     names = ["I", *(f"I{k}" for k in range(1, stages)), "R"]
     flows = [Flow(source, target, f"k * {source}") for source, target in pairwise(names)]

@@ -27,7 +27,10 @@ const BULGE = [-1.0530884977290216, 0.1017, 2.490627285651253, -16.5481028892449
 // its arrays are always the same ones. `slope` is the body of a function that fills `out`.
 // The step goes from the state `y` to `x`, and `span` holds its first day and its length.
 function arithmetic(slope, size, constants) {
-  const each = (line) => `for (let i = 0; i < ${size}; i++) { ${line} }`;
+  // The last compartments may change only by transfers, as the vaccinated do, and need no steps.
+  let moving = size;
+  while (slope.includes(`out[${moving - 1}] = 0;`)) moving--;
+  const each = (line) => `for (let i = 0; i < ${moving}; i++) { ${line} }`;
   const weighed = (weights) => weights.map((weight, n) => `${weight} * k${n + 1}[i]`).join(" + ");
   const stages = STAGES.map(([share, weights], n) => `
     ${each(`x[i] = y[i] + h * (${weighed(weights)});`)}
@@ -86,6 +89,7 @@ class Stepper {
   // Starts afresh. No part of the state need be accurate below its entry in `floors`.
   restart(state, slopes, day, constants, floors) {
     this.sums.y.set(state);
+    this.sums.x.set(state);
     this.sums.k1.set(slopes);
     this.sums.p.set(constants);
     this.sums.floors.set(floors);
@@ -114,7 +118,7 @@ class Stepper {
     return this.length < SHORTEST_STEP * Math.max(this.day, 1);
   }
 
-  // Writes into `out` the state on a day within the step just taken.
+  // Brings `out`, which holds a state since the restart, to a day within the step just taken.
   within(day, out) {
     return this.sums.within((this.day - day) / this.taken, out);
   }
